@@ -1,0 +1,17 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "sunflock/summary.hpp"
+
+namespace sunflock::internal {
+
+inline constexpr std::array<std::string_view, 4> kStatusNames{"optimal", "feasible", "infeasible",
+                                                              "not_converged"};
+
+inline std::string_view status_name(Status status) {
+  return kStatusNames.at(static_cast<int>(status));
+}
+
+}  // namespace sunflock::internal
