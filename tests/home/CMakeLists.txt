@@ -1,0 +1,1 @@
+sunflock_tests(home DEPENDS sunflock_home)
