@@ -1,0 +1,1 @@
+sunflock_module(market HOT DEPENDS sunflock_numerics)
