@@ -1,0 +1,1 @@
+sunflock_module(aggregator HOT DEPENDS sunflock_market sunflock_network)

@@ -1,0 +1,1 @@
+sunflock_module(cone HOT DEPENDS sunflock_aggregator)

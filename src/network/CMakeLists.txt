@@ -1,0 +1,1 @@
+sunflock_module(network HOT DEPENDS sunflock_model sunflock_numerics hwy::hwy)

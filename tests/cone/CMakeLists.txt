@@ -1,0 +1,1 @@
+sunflock_tests(cone DEPENDS sunflock_planning)

@@ -1,0 +1,1 @@
+sunflock_tests(network DEPENDS sunflock_network)
