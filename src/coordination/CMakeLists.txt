@@ -1,0 +1,1 @@
+sunflock_module(coordination HOT DEPENDS sunflock_aggregator)

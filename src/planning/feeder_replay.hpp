@@ -1,0 +1,37 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "home/meter.hpp"
+#include "model/case.hpp"
+#include "network/power_flow.hpp"
+
+namespace sunflock::internal {
+
+// The feeder under the homes' reactive power and any grid power.
+class FeederReplay {
+ public:
+  explicit FeederReplay(const Case& problem)
+      : grid_(problem.grid), reactive_kvar_(count(problem.homes.list), problem.horizon.slots) {
+    for (const Home& home : problem.homes.list) {
+      std::ranges::copy(reactive_kvar(home), reactive_kvar_.row(count(sites_)).begin());
+      sites_.push_back(home.site);
+    }
+    check_topology(grid_, sites_);
+  }
+
+  std::span<const Site> sites() const { return sites_; }  // One for each home.
+
+  Flow operator()(const Matrix& grid_kw) const {
+    return power_flow(grid_, sites_, grid_kw, reactive_kvar_);
+  }
+
+ private:
+  const Grid& grid_;
+  std::vector<Site> sites_;
+  Matrix reactive_kvar_;
+};
+
+}  // namespace sunflock::internal

@@ -1,0 +1,1 @@
+sunflock_tests(planning DEPENDS sunflock_planning)

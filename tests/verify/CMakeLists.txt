@@ -1,0 +1,1 @@
+sunflock_tests(verify DEPENDS sunflock_verify GTest::gmock)
