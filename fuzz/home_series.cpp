@@ -1,0 +1,14 @@
+#include "files/series/home_series.hpp"
+#include "series_input.hpp"
+
+using namespace sunflock::internal;
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  fuzz_series(data, size, [](const FileSystem& files, const SeriesSource& source) {
+    for (const Quantity quantity : {Quantity::load, Quantity::solar}) {
+      const HomeSeries series = read_home_series(files, source, quantity);
+      for (const Track& track : series.tracks) require_merged(track);
+    }
+  });
+  return 0;
+}

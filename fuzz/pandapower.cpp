@@ -1,0 +1,7 @@
+#include "feeder_input.hpp"
+
+using namespace sunflock::internal;
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  return fuzz_feeder({data, data + size}, read_pandapower);
+}

@@ -1,0 +1,1 @@
+sunflock_module(output HOT DEPENDS sunflock_model)

@@ -1,0 +1,1 @@
+sunflock_module(series DEPENDS sunflock_text)

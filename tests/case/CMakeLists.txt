@@ -1,0 +1,1 @@
+sunflock_tests(case DEPENDS sunflock_case)

@@ -1,0 +1,1 @@
+sunflock_tests(feeder_files DEPENDS sunflock_feeder_files)

@@ -1,0 +1,1 @@
+sunflock_tests(output DEPENDS sunflock_output)

@@ -1,0 +1,1 @@
+sunflock_tests(series DEPENDS sunflock_series)

@@ -1,0 +1,1 @@
+sunflock_tests(text DEPENDS sunflock_text)
