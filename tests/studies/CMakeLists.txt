@@ -1,0 +1,1 @@
+sunflock_tests(studies DEPENDS sunflock_studies GTest::gmock)
