@@ -1,0 +1,1 @@
+sunflock_tests(report DEPENDS sunflock_report nlohmann_json::nlohmann_json)
