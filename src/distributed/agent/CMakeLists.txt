@@ -1,0 +1,1 @@
+sunflock_module(agent DEPENDS sunflock_plan_files sunflock_planning sunflock_transport)

@@ -1,0 +1,1 @@
+sunflock_module(side_cases DEPENDS sunflock_agent sunflock_case sunflock_coordinator)

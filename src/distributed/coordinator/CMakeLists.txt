@@ -1,0 +1,1 @@
+sunflock_module(coordinator DEPENDS sunflock_planning sunflock_transport)

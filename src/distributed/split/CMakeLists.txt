@@ -1,0 +1,1 @@
+sunflock_module(split DEPENDS sunflock_side_cases)

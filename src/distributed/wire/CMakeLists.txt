@@ -1,0 +1,1 @@
+sunflock_module(wire)
