@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(first_plan CXX)
+find_package(sunflock 0.1 REQUIRED)
+add_executable(first_plan first_plan.cpp)
+target_link_libraries(first_plan PRIVATE sunflock::sunflock)

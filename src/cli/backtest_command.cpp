@@ -1,0 +1,30 @@
+#include "cli/commands.hpp"
+#include "cli/study_run.hpp"
+#include "studies/backtest.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+Exit run_backtest(const Arguments& arguments) {
+  BacktestSettings settings{.from = arguments.text("--from"), .to = arguments.text("--to")};
+  if (arguments.has("--bid-time")) settings.bid_time = arguments.text("--bid-time");
+  settings.seed = given_seed(arguments).value_or(settings.seed);
+  const Backtest backtest(case_source(arguments), settings);
+  StudyRun run(arguments, backtest, kBacktestFolder);
+  const BacktestResult result = backtest.assemble(run.run_tasks("days"));
+  return run.deliver(result, plans_of(result.days, &BacktestDay::plan));
+}
+
+}  // namespace
+
+Command backtest_command() {
+  const std::vector<Option> options{
+      {.name = "--from", .value = "DAY", .help = "The first day, as 2019-01-01", .required = true},
+      {.name = "--to", .value = "DAY", .help = "The last day", .required = true},
+      {"--bid-time", "HH:MM", "When a bid is due, on the day before (default: 12:30)"},
+      seed_option()};
+  return {"backtest", "Plan each day from its past alone, and settle it at its real prices",
+          study_options(options), run_backtest};
+}
+
+}  // namespace sunflock::internal

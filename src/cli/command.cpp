@@ -1,0 +1,57 @@
+#include "cli/command.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <cmath>
+
+#include "sunflock/errors.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+template <class Number>
+bool parse_whole_text(const std::string& text, Number& value) {
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  return error == std::errc() && stop == end;
+}
+
+}  // namespace
+
+std::vector<std::string> Arguments::list(const std::string& name) const {
+  return has(name) ? values_.at(name) : std::vector<std::string>();
+}
+
+std::string Arguments::text(const std::string& name) const {
+  return has(name) ? values_.at(name).back() : std::string();
+}
+
+std::optional<double> Arguments::number(const std::string& name) const {
+  if (!has(name)) return std::nullopt;
+  double value = 0;
+  if (parse_whole_text(text(name), value) && std::isfinite(value)) return value;
+  throw InputError(fmt::format("{} is \"{}\": it must be a number", name, text(name)));
+}
+
+std::optional<int> Arguments::integer(const std::string& name, int least, int most) const {
+  if (!has(name)) return std::nullopt;
+  int value = 0;
+  if (parse_whole_text(text(name), value) && value >= least && value <= most) return value;
+  throw InputError(fmt::format("{} is \"{}\": it must be a whole number from {} to {}", name,
+                               text(name), least, most));
+}
+
+std::vector<Option> case_options(const std::vector<Option>& own) {
+  std::vector<Option> options{{"CASE", "", "The case file, or a folder that holds case.toml"}};
+  options.insert(options.end(), own.begin(), own.end());
+  options.push_back({.name = "--set",
+                     .value = "SECTION.KEY=VALUE",
+                     .help = "Override a key of the case; may be repeated",
+                     .repeats = true});
+  options.push_back({"--threads", "N", "The most threads to use (default: one for each core)"});
+  options.push_back({"--quiet", "", "Print only warnings and errors"});
+  return options;
+}
+
+}  // namespace sunflock::internal

@@ -1,0 +1,1 @@
+sunflock_tests(api DEPENDS sunflock::sunflock)
