@@ -1,0 +1,39 @@
+// sunflock._core, the private half of the Python package. It passes only plain values, and
+// sunflock/_core.pyi declares it.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <span>
+#include <string_view>
+
+namespace sunflock::internal {
+
+namespace nb = nanobind;
+
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+
+// A path may hold bytes that are not UTF-8, and a message must still get through.
+inline nb::str python_text(std::string_view text) {
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size is passed.
+  return nb::steal<nb::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+}
+
+inline nb::object array_copy(std::span<const double> values) {
+  return nb::ndarray<nb::numpy, const double>(values.data(), {values.size()})
+      .cast(nb::rv_policy::copy);
+}
+
+void bind_cases(nb::module_& module);
+void bind_results(nb::module_& module);
+void bind_planning(nb::module_& module);
+void bind_studies(nb::module_& module);
+void bind_power_flow(nb::module_& module);
+
+}  // namespace sunflock::internal

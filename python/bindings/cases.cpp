@@ -1,0 +1,56 @@
+// A case's source, and what is worked out from one section of a case alone.
+#include "bindings.hpp"
+#include "files/case/sections.hpp"
+#include "files/example/example_case.hpp"
+#include "market/market_cost.hpp"
+#include "solar/margin.hpp"
+#include "studies/study.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+using FigureAndWarnings = std::pair<double, std::vector<std::string>>;
+
+void make_source(CaseSource* place, const std::filesystem::path& path, const Overrides& overrides,
+                 const nb::dict& files) {
+  FileSystem::MemoryFiles memory;
+  for (const auto [name, content] : files) {
+    const auto bytes = nb::cast<nb::bytes>(content);
+    memory.try_emplace(nb::cast<std::filesystem::path>(name), bytes.c_str(), bytes.size());
+  }
+  new (place) CaseSource{path, overrides, FileSystem(std::move(memory))};
+}
+
+Setting settings_of(const CaseSource& source) {
+  Setting root = read_settings(source.files, source.path);
+  for (const std::string& assignment : source.overrides) apply_override(root, assignment);
+  return root;
+}
+
+FigureAndWarnings market_cost_in(const CaseSource& source, const Series& port_kw) {
+  const Setting root = settings_of(source);
+  const CaseContext context = read_context(root, source.files);
+  Notes notes;
+  const Market market = read_market(root, context, notes);
+  return {market_cost(market, port_kw, context.horizon.slot_hours()), notes.warnings};
+}
+
+FigureAndWarnings solar_margin_in(const CaseSource& source) {
+  const Setting root = settings_of(source);
+  Notes notes;
+  const Solar solar = read_solar(root, read_context(root, source.files), notes);
+  return {solar_margin(solar), notes.warnings};
+}
+
+}  // namespace
+
+void bind_cases(nb::module_& module) {
+  nb::class_<CaseSource>(module, "Source").def("__init__", make_source);
+  module.def("market_cost", market_cost_in, Unlocked());
+  module.def("solar_margin", solar_margin_in, Unlocked());
+  module.def(
+      "write_example", [](const std::filesystem::path& folder) { write_example(folder); },
+      Unlocked());
+}
+
+}  // namespace sunflock::internal

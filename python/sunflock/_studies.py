@@ -1,0 +1,84 @@
+import datetime
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+
+from sunflock._case import Case, CaseLike, FilePath, Settings
+from sunflock._errors import InputError, warn
+from sunflock._executors import AnyExecutor, Job, Progress, run_job
+from sunflock._plan import Moment, Plan, StoredEnergy, replan_parts
+from sunflock._result import Result
+from sunflock._values import toml_text
+
+
+class Study(Result):
+    """What a sweep or a backtest found. A plan that failed is a row with its status and cause."""
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Iterable[object]],
+    settings: Settings | None = None,
+    *,
+    earlier: Plan | FilePath | None = None,
+    at: Moment | None = None,
+    stored_kwh: "StoredEnergy | None" = None,
+    executor: AnyExecutor | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Makes one plan for each combination of values: {"market.risk_weight": [0, 0.5, 2]}.
+
+    With `earlier` and `at`, and perhaps `stored_kwh`, each is a re-plan, as replan would make it.
+
+    `executor` is any concurrent.futures executor or a Dask client; by default, a thread for each
+    core. The result is the same on all of them. `progress` is called with the number of plans
+    done and their total.
+    """
+    files: dict[str, bytes] = {}
+    axes = [(key, _axis_texts(key, values, files)) for key, values in vary.items()]
+    with ExitStack() as scratch:
+        parts = None
+        if earlier is not None and at is not None:
+            parts = scratch.enter_context(replan_parts(earlier, at, stored_kwh, files))
+        elif any(given is not None for given in (earlier, at, stored_kwh)):
+            raise InputError("a sweep of re-plans needs both `earlier` and `at`")
+        job = Job("open_sweep", Case(case, settings)._with_files(files), (axes, parts))
+        study = Study(run_job(job, executor, progress))
+    warn(study.summary["warnings"])
+    return study
+
+
+def backtest(
+    case: CaseLike,
+    first_day: datetime.date | str,
+    last_day: datetime.date | str,
+    settings: Settings | None = None,
+    *,
+    bid_time: datetime.time | str | None = None,
+    seed: int | None = None,
+    executor: AnyExecutor | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Plans each day from its past alone, and settles it and four baselines at its real prices.
+
+    A plan knows nothing later than `bid_time` on the day before, 12:30 by default. `seed` splits
+    undated solar samples. `executor` and `progress` are as for sweep, with days in place of plans.
+    """
+    days = (day if isinstance(day, str) else f"{day:%Y-%m-%d}" for day in (first_day, last_day))
+    options = (*days, None if bid_time is None else str(bid_time), seed)
+    study = Study(run_job(Job("open_backtest", Case(case, settings), options), executor, progress))
+    warn(study.summary["warnings"])
+    return study
+
+
+def _axis_texts(key: str, values: Iterable[object], files: dict[str, bytes]) -> list[str]:
+    """Each value as it would be typed after --vary, which is also its label in the tables."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{key} is to vary over {values!r}: it needs a list of values")
+    return [_value_text(f"{key}[{number}]", value, files) for number, value in enumerate(values, 1)]
+
+
+def _value_text(key: str, value: object, files: dict[str, bytes]) -> str:
+    if isinstance(value, str):
+        return value
+    text = toml_text(key, value, files)
+    return f"<{key}>" if f"<{key}>" in files else text  # A frame's name needs no quotes.
