@@ -1,0 +1,1 @@
+"""Benchmarks, and the independent models that they and the tests compare with."""

@@ -1,0 +1,78 @@
+"""The benchmark's cases: the reference ones, and fleets composed from the same public data."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Cases:
+    shared: Path
+    folder: Path  # Composed cases are kept here from one run to the next.
+
+    def reference(self, name: str) -> Path:
+        return self.shared / "cases" / name / "case.toml"
+
+    def fleet(self, homes: int, kind: str = "fleet") -> Path:
+        """Copies of the 69-bus feeder on one substation. `burn69` has odd tariffs and prices."""
+        case = self.folder / f"{kind}-{homes}" / "case.toml"
+        if not (case.parent / "pv.csv").is_file():
+            tool = self.shared / "tools" / "make_case.py"
+            command = [sys.executable, "-B", str(tool), kind, str(case.parent)]
+            subprocess.run([*command, "--homes", str(homes)], check=True)
+        return case
+
+    def repeated(self, case: Path, copies: int) -> Path:
+        """A fleet and its feeders several times over, which is far quicker than composing it."""
+        source, target = case.parent, self.folder / f"{case.parent.name}-times-{copies}"
+        if (target / "case.toml").is_file():
+            return target / "case.toml"
+        target.mkdir(parents=True, exist_ok=True)
+        for name in ("prices.csv", "solar.csv"):
+            shutil.copy(source / name, target)
+        for name in ("lines.csv", "homes.csv"):
+            _repeat_rows(source / name, target / name, copies)
+        for name in ("load.csv", "pv.csv"):
+            _repeat_columns(source / name, target / name, copies)
+        limit = re.compile(r"(?<=port_limit_kw = )\d+")
+        text = limit.sub(lambda match: str(copies * int(match[0])), case.read_text())
+        (target / "case.toml").write_text(text)
+        return target / "case.toml"
+
+    def on_three_phases(self, case: Path) -> Path:
+        """The same case with its homes dealt out over the phases."""
+        target = self.folder / f"{case.parent.name}-phases"
+        target.mkdir(parents=True, exist_ok=True)
+        for file in case.parent.iterdir():
+            shutil.copyfile(file, target / file.name)
+        header, *rows = (target / "homes.csv").read_text().splitlines()
+        dealt = [f"{row},{'abc'[index % 3]}" for index, row in enumerate(rows)]
+        (target / "homes.csv").write_text("\n".join([f"{header},phase", *dealt, ""]))
+        return target / "case.toml"
+
+
+def _repeat_rows(source: Path, target: Path, copies: int) -> None:
+    """The first two columns name homes or buses; bus 1 is the substation."""
+    header, *rows = source.read_text().splitlines()
+    with target.open("w") as file:
+        print(header, file=file)
+        for copy in range(copies):
+            for row in rows:
+                *names, rest = row.split(",", 2)
+                renamed = [name if name == "1" else f"{copy}-{name}" for name in names]
+                print(*renamed, rest, sep=",", file=file)
+
+
+def _repeat_columns(source: Path, target: Path, copies: int) -> None:
+    with source.open() as rows, target.open("w") as file:
+        time, *homes = next(rows).strip().split(",")
+        names = ",".join(f"{copy}-{home}" for copy in range(copies) for home in homes)
+        print(time, names, sep=",", file=file)
+        for row in rows:
+            stamp, values = row.strip().split(",", 1)
+            print(stamp, *[values] * copies, sep=",", file=file)

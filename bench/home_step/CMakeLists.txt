@@ -1,0 +1,6 @@
+add_executable(home_driver driver.cpp)
+target_link_libraries(home_driver PRIVATE sunflock_home)
+set_target_properties(home_driver PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+if(NOT SUNFLOCK_TESTS)
+  set_target_properties(home_driver PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()

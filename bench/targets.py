@@ -1,0 +1,172 @@
+"""Each part of the benchmark gives rows of one table."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+from .cases import Cases
+from .runs import PEERS, PeerRun, PlanRun, Runner, Timing, in_turn, peer_solve_seconds, settings
+
+HEADER = "| What | Measured | Figure | Target | |\n|---|---|---|---|---|"
+PLANS_A_TURN = 5
+
+
+@dataclass(frozen=True)
+class Row:
+    what: str
+    measured: str
+    figure: str = ""
+    target: str = ""
+    is_met: bool | None = None
+
+    def __str__(self) -> str:
+        verdict = {True: "met", False: "**missed**", None: ""}[self.is_met]
+        return f"| {self.what} | {self.measured} | {self.figure} | {self.target} | {verdict} |"
+
+
+def at_least(what: str, measured: str, ratio: float, target: float) -> Row:
+    return Row(what, measured, f"{ratio:.3g}x", f"{target:g}x or more", ratio >= target)
+
+
+def at_most(what: str, measured: str, value: float, target: float, unit: str = "x") -> Row:
+    return Row(what, measured, f"{value:.3g}{unit}", f"{target:g}{unit} or less", value <= target)
+
+
+def describe(run: PlanRun) -> str:
+    return f"{run.timing}, {run.rounds} rounds, {run.summary['status']}"
+
+
+@dataclass
+class Benchmark:
+    runner: Runner
+    cases: Cases
+    repeats: int
+    own_seconds: dict[int, float] = field(default_factory=dict)  # By the number of homes.
+    peer_seconds: dict[str, dict[int, float]] = field(default_factory=dict)
+
+    def peers(self) -> Iterator[Row]:
+        for name, homes, case, target in (
+            ("`ieee33`", 33, self.cases.reference("ieee33"), 25),
+            ("`uk75`", 75, self.cases.reference("uk75"), 50),
+            ("1,500 homes", 1500, self.cases.fleet(1500), 200),
+        ):
+            own, peers = self._race(case, self.repeats if homes < 1000 else 1)
+            self._note(homes, own, peers)
+            others = "; ".join(f"{peer.solver} {peer.timing}" for peer in peers)
+            ratio = peers[0].timing.median / own.timing.median
+            yield at_least(name, f"{describe(own)}; {others}", ratio, target)
+            if homes == 33:
+                cone = self.runner.plan(case, *settings("solver.network=cone"), repeats=3)
+                ratio = cone.timing.median / peers[0].timing.median
+                yield at_most("`ieee33` on the cone, over that solve", describe(cone), ratio, 10)
+
+    def _race(self, case: Path, repeats: int) -> tuple[PlanRun, list[PeerRun]]:
+        """Plans a few times between the peers' solves. The fastest peer comes first."""
+        own = self.runner.plan(case, repeats=PLANS_A_TURN)
+        solves: dict[str, list[float]] = {}
+        for solver in PEERS * repeats:
+            if (seconds := peer_solve_seconds(case, solver)) is not None:
+                solves.setdefault(solver, []).append(seconds)
+            own.timing.seconds.extend(self.runner.plan(case, repeats=PLANS_A_TURN).timing.seconds)
+        peers = [PeerRun(solver, Timing(times)) for solver, times in solves.items()]
+        return own, sorted(peers, key=lambda run: run.timing.median)
+
+    def _note(self, homes: int, own: PlanRun, peers: list[PeerRun]) -> None:
+        self.own_seconds[homes] = own.timing.median
+        for peer in peers:
+            self.peer_seconds.setdefault(peer.solver, {})[homes] = peer.timing.median
+
+    def scale(self) -> Iterator[Row]:
+        sizes = (1000, 10_000, 100_000)
+        plans = (partial(self.runner.plan, self.cases.fleet(homes)) for homes in sizes)
+        runs = dict(zip(sizes, in_turn(self.repeats, *plans), strict=True))
+        for homes, run in runs.items():
+            self._note(homes, run, [])
+        yield Row("1,000 homes", describe(runs[1000]))
+        for fewer, homes in pairwise(runs):
+            ratio = runs[homes].timing.median / runs[fewer].timing.median
+            yield at_most(f"{homes:,} homes, over {fewer:,}", describe(runs[homes]), ratio, 12)
+        peak = runs[100_000].peak_bytes
+        yield at_most("Peak memory, 100,000 homes", f"{peak / 1e6:.0f} MB", peak / 1e8, 6, " kB")
+
+    def threads(self) -> Iterator[Row]:
+        plan = partial(self.runner.plan, self.cases.fleet(10_000), "--threads")
+
+        def slower_of_two_at_once() -> PlanRun:
+            with ThreadPoolExecutor(2) as pool:
+                runs = pool.map(lambda name: plan("1", name=name), ("left", "right"))
+                return max(runs, key=lambda run: run.timing.median)
+
+        one, two, both = in_turn(
+            3 * self.repeats, partial(plan, "1"), partial(plan, "2"), slower_of_two_at_once
+        )
+        measured = f"{two.timing} against {one.timing}"
+        yield at_least(
+            "Two threads against one, 10,000 homes",
+            measured,
+            one.timing.median / two.timing.median,
+            1.8,
+        )
+        limit = f"{2 * one.timing.median / both.timing.median:.3g}x"
+        yield Row("The machine's limit: two one-thread runs at once", str(both.timing), limit)
+
+    def rounds(self) -> Iterator[Row]:
+        for setting in (
+            "feeder.voltage_max_pu=1.02",
+            "feeder.voltage_min_pu=0.975",
+            "feeder.export_limit_kw=1500",
+            "market.radius_per_kwh=1",
+            "market.risk_weight=20",
+        ):
+            case = self.cases.reference("ieee33")
+            run = self.runner.plan(case, *settings(setting), repeats=self.repeats)
+            yield at_most(f"`ieee33`, `{setting}`", str(run.timing), run.rounds, 250, " rounds")
+
+    def features(self) -> Iterator[Row]:
+        odd = self.runner.plan(self.cases.fleet(1500, "burn69"), repeats=self.repeats)
+        passes = f"{describe(odd)}, {odd.summary['aop_passes']} passes"
+        yield Row("1,500 homes, negative prices and a high feed-in tariff", passes)
+
+        case = self.cases.reference("uk75")
+        balanced = self.runner.plan(case, repeats=self.repeats, name="earlier")
+        phased = self.runner.plan(
+            self.cases.on_three_phases(case), *settings("feeder.phases=3"), repeats=self.repeats
+        )
+        ratio = phased.timing.median / balanced.timing.median
+        yield at_most("`uk75` on three phases, over balanced", describe(phased), ratio, 5)
+
+        less_sun = settings(f"solar.margin={balanced.summary['solar_margin'] + 0.01}")
+        again = self.runner.plan(case, "--from", str(balanced.folder), "--at", "12:00", *less_sun)
+        what = "`uk75` re-planned at noon with 1.3% less sun, rounds over the plan's"
+        yield at_most(what, describe(again), again.rounds / balanced.rounds, 0.333)
+
+    def step(self) -> Iterator[Row]:
+        from .home_step.timing import measure  # Late, so that NumPy stays out of the memory peaks.
+
+        build = self.runner.binary.parent
+        subprocess.run(
+            ["cmake", "--build", str(build), "--target", "home_driver"],
+            stdout=sys.stderr,
+            check=True,
+        )
+        times = measure(next(path for path in build.rglob("home_driver") if path.is_file()))
+        measured = f"{times.step:.2f} µs against {times.full_pass:.1f} µs"
+        yield at_least(
+            "The home's step, over its full pass", measured, times.full_pass / times.step, 4
+        )
+        measured = f"OSQP {times.osqp:.0f} µs; PIQP {times.piqp:.0f} µs"
+        ratio = min(times.osqp, times.piqp) / times.step
+        yield at_least("The home's step, over a general solver", measured, ratio, 100)
+
+    def million(self) -> Iterator[Row]:
+        run = self.runner.plan(self.cases.repeated(self.cases.fleet(100_000), 10))
+        self._note(1_000_000, run, [])
+        measured = f"{describe(run)}, {run.peak_bytes / 1e9:.2f} GB"
+        yield at_most("1,000,000 homes", measured, run.peak_bytes / 1e9, 6, " kB")

@@ -1,0 +1,1 @@
+"""Redraws the paper's figures and tables with sunflock, for docs/experiments.md."""
