@@ -1,0 +1,53 @@
+"""Fixtures for the tests that use sunflock as a user does."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from nats_fixtures import nats_example, split  # noqa: F401
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="session")
+def binary():
+    """The command under test: $SUNFLOCK_BINARY, or build/sunflock."""
+    path = Path(os.environ.get("SUNFLOCK_BINARY", ROOT / "build" / "sunflock")).resolve()
+    if not path.is_file():
+        pytest.fail(f"{path} is missing: run make")
+    return path
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The public data and the reference cases. Without them a test skips, and in CI it fails."""
+    path = Path(os.environ.get("SUNFLOCK_SHARED", ROOT.parent / "shared")).resolve()
+    if not path.is_dir():
+        (pytest.fail if "CI" in os.environ else pytest.skip)(f"needs the data in {path}")
+    return path
+
+
+@pytest.fixture(scope="session")
+def run(binary):
+    """run("plan", case, "--out", folder) gives the finished process, with its output as text.
+
+    It asserts that the exit code is `expect`; None accepts any. Other keywords go to
+    subprocess.run.
+    """
+
+    def run_sunflock(*arguments, expect=0, timeout=300, **options):
+        result = subprocess.run(
+            [binary, *map(str, arguments)],
+            capture_output=True,
+            encoding="utf-8",
+            timeout=timeout,
+            check=False,
+            **options,
+        )
+        assert expect in (None, result.returncode), (
+            f"exit {result.returncode}, not {expect}\n{result.stdout}{result.stderr}"
+        )
+        return result
+
+    return run_sunflock

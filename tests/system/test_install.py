@@ -1,0 +1,42 @@
+"""`cmake --install` gives a command and a library that work outside the checkout."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def output_of(*command, cwd=None):
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(binary, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prefix")
+    for component in ("command", "library"):
+        output_of("cmake", "--install", binary.parent, "--prefix", folder, "--component", component)
+    return folder
+
+
+def test_a_program_builds_against_the_installed_library(prefix, tmp_path):
+    source, build = ROOT / "examples" / "library", tmp_path / "build"
+    output_of("cmake", "-G", "Ninja", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+    output_of("cmake", "--build", build)
+    assert "optimal" in output_of(build / "first_plan", cwd=tmp_path)
+    output_of(prefix / "bin" / "sunflock", "verify", "example", "example/plan", cwd=tmp_path)
+
+
+def test_the_manual_shows_that_program():
+    program = (ROOT / "examples" / "library" / "first_plan.cpp").read_text()
+    assert program in (ROOT / "docs" / "library.md").read_text()
+
+
+def test_the_library_exports_only_its_interface(prefix):
+    library = next(prefix.rglob("libsunflock.so"))
+    symbols = output_of("nm", "--dynamic", "--demangle", "--defined-only", library).splitlines()
+    assert any("sunflock::plan(" in symbol for symbol in symbols)
+    assert [name for name in symbols if "sunflock::" not in name or "internal" in name] == []

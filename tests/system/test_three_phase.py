@@ -1,0 +1,144 @@
+"""Three-phase flows and plans against a published solution and against OpenDSS."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from opendss_oracle import CONSTANT_POWER, base_volts, open_circuit, solve_volts
+
+AGREEMENT_PU = 0.0005
+LIMIT_TOLERANCE_PU = 0.0001
+OTHER_FEEDERS = [
+    *(f"enwl/network_{n}/Feeder_{f}" for n, f in [(1, 2), (3, 5), (9, 3), (16, 1), (20, 3)]),
+    *(f"csiro-lvft/{letter}" for letter in "GLNOP"),
+]
+
+
+@pytest.fixture(scope="session")
+def opendss_files(shared):
+    return shared / "data" / "feeders" / "opendss"
+
+
+@pytest.mark.parametrize(
+    ("minute", "output_kw", "volts"),
+    [
+        (1, 2.799, {("562", "a"): 251.909, ("899", "b"): 251.946, ("780", "c"): 252.023}),
+        (566, 59.384, {("562", "a"): 245.577, ("899", "b"): 238.367, ("639", "c"): 254.730}),
+        (1440, 9.722, {("562", "a"): 251.080, ("886", "b"): 251.109, ("835", "c"): 251.805}),
+    ],
+)
+def test_european_feeder_matches_its_published_solution(
+    run, opendss_files, minute, output_kw, volts
+):
+    master = opendss_files / "ieee-european-lv" / "Master.dss"
+    result = json.loads(run("flow", master, "--minute", minute, "--json", "--buses").stdout)
+    assert (result["phases"], result["buses"], result["loads"]) == (3, 907, 55)
+    assert result["port_kw"] == pytest.approx(output_kw, rel=0.001)
+    ours = {(row["bus"], row["phase"]): row["voltage_pu"] for row in result["voltages"]}
+    for place, published in volts.items():
+        assert ours[place] * base_volts(0.416) == pytest.approx(published, abs=0.05)
+
+
+class Replay:
+    """A feeder in OpenDSS, with the homes in place of its own loads."""
+
+    def __init__(self, run, master, homes, load_kw, source_pu=1.0, low_side_kv=None):
+        self.homes = homes
+        self.kvar = load_kw[homes.id] * np.tan(np.arccos(homes.power_factor.to_numpy()))
+        options = [] if low_side_kv is None else ["--base-kv", low_side_kv]
+        rows = json.loads(run("flow", master, "--json", "--buses", *options).stdout)["voltages"]
+        self.base_kv = {row["bus"].lower(): row["base_kv"] for row in rows}
+        self.source_bus = rows[0]["bus"].lower()
+        self.engine = open_circuit(master)
+        self.engine("batchedit load..* enabled=no")
+        self.engine(f"vsource.source.pu={source_pu}")
+        for home in homes.itertuples():
+            kv = self.base_kv[home.bus.lower()] / (3**0.5 if len(home.phase) == 1 else 1)
+            nodes = ".".join(str("abc".index(phase) + 1) for phase in home.phase)
+            self.engine(
+                f"new load.replay_{home.id} bus1={home.bus}.{nodes} "
+                f"phases={len(home.phase)} kv={kv} {CONSTANT_POWER}"
+            )
+
+    def voltages(self, grid_kw):
+        """Per unit, with a row for each slot and a column for each bus and phase but the source."""
+        slots = []
+        for slot in range(len(grid_kw)):
+            kw, kvar = grid_kw.iloc[slot], self.kvar.iloc[slot]
+            for home in self.homes.id:
+                self.engine(f"load.replay_{home}.kw={kw[home]} kvar={kvar[home]}")
+            slots.append(solve_volts(self.engine))
+        volts = pd.DataFrame(slots).drop(columns=[(self.source_bus, phase) for phase in "abc"])
+        return volts / [base_volts(self.base_kv[bus]) for bus, _ in volts.columns]
+
+    def of_plan(self, folder):
+        schedules = pd.read_csv(folder / "schedules.csv")
+        return self.voltages(schedules.pivot(index="time", columns="home", values="grid_kw"))
+
+
+def assert_plan_holds(replay, folder, low_pu, high_pu):
+    theirs = replay.of_plan(folder)
+    buses = pd.read_csv(folder / "buses.csv", dtype={"bus": str})
+    buses["bus"] = buses.bus.str.lower()
+    ours = buses.pivot(index="time", columns=["bus", "phase"], values="voltage_pu")
+    difference = np.abs(ours[list(theirs.columns)].to_numpy() - theirs.to_numpy()).max()
+    lowest, highest = theirs.min(axis=None), theirs.max(axis=None)
+    print(f"three-phase plan: {lowest:.4f} to {highest:.4f} pu, within {difference:.1e} pu")
+    assert difference <= AGREEMENT_PU
+    assert lowest >= low_pu - LIMIT_TOLERANCE_PU
+    assert highest <= high_pu + LIMIT_TOLERANCE_PU
+    assert highest >= high_pu - 0.001, "the limit should bind"
+
+
+def settings(**keys):
+    return [word for key, value in keys.items() for word in ("--set", f"feeder.{key}={value}")]
+
+
+@pytest.mark.parametrize("name", OTHER_FEEDERS)
+def test_plans_hold_in_opendss(run, opendss_files, tmp_path, name):
+    master, case = opendss_files / name / "Master.dss", tmp_path / "case"
+    run("init", case, "--feeder", master)
+    homes = pd.read_csv(case / "homes.csv", dtype={"bus": str})
+    load_kw = pd.read_csv(case / "synthetic_load.csv", index_col="time")
+    pv_kw = 2 * pd.read_csv(case / "synthetic_pv.csv", index_col="time")
+    pv_kw.to_csv(case / "synthetic_pv.csv")
+
+    # The limit allows half of the rise that the panels would cause, left to themselves.
+    replay = Replay(run, master, homes, load_kw)
+    unplanned = replay.voltages(load_kw.sub(pv_kw, fill_value=0))
+    high_pu = round((1 + unplanned.max(axis=None)) / 2, 4)
+    limits = settings(phases=3, voltage_min_pu=0.94, voltage_max_pu=high_pu)
+    run("plan", case / "case.toml", "--out", tmp_path / "plan", *limits)
+    assert_plan_holds(replay, tmp_path / "plan", 0.94, high_pu)
+
+
+def test_75_customers_need_the_three_phase_plan(run, shared, opendss_files, tmp_path):
+    case, master = shared / "cases" / "uk75", opendss_files / "enwl/network_1/Feeder_4/Master.dss"
+    homes = pd.read_csv(case / "homes.csv", dtype={"bus": str})
+    engine = open_circuit(master)
+    connections = [engine.CktElement.BusNames()[0].split(".") for _ in engine.Loads]
+    assert [bus for bus, _ in connections] == list(homes.bus)
+    homes["phase"] = ["abc"[int(node) - 1] for _, node in connections]
+    homes.to_csv(tmp_path / "homes.csv", index=False)
+
+    # The case has 1.06 pu of 400 V at the busbar, and the transformer gives 416 V.
+    source_pu = 1.06 * 0.4 / 0.416
+    feeder = settings(file=master, source_bus="sourcebus", source_pu=source_pu)
+    for phases in (1, 3):
+        table = ["--set", f"homes.table={tmp_path / 'homes.csv'}"] if phases == 3 else []
+        out = tmp_path / f"plan{phases}"
+        run("plan", case / "case.toml", "--out", out, *feeder, *settings(phases=phases), *table)
+        summary = json.loads((out / "summary.json").read_text())
+        print({key: summary[key] for key in ("objective", "min_voltage_pu", "max_voltage_pu")})
+
+    replay = Replay(run, master, homes, pd.read_csv(case / "load.csv"), source_pu, 0.4)
+    assert_plan_holds(replay, tmp_path / "plan3", 0.94, 1.1)
+    balanced = replay.of_plan(tmp_path / "plan1")
+    broken = balanced > 1.1 + LIMIT_TOLERANCE_PU
+    print(
+        f"balanced plan: {balanced.min(axis=None):.4f} to {balanced.max(axis=None):.4f} pu; too "
+        f"high in {broken.any(axis=1).sum()} slots, and at "
+        f"{sum(broken[home.bus, home.phase].any() for home in homes.itertuples())} homes"
+    )
+    assert balanced.max(axis=None) > 1.1 + AGREEMENT_PU

@@ -1,0 +1,62 @@
+"""A reader of the protocol that knows nothing but the tables of docs/protocol.md."""
+
+import re
+import struct
+from pathlib import Path
+
+PAGE = (Path(__file__).resolve().parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+NUMBERS = {"u8": "B", "flag": "?", "u16": "H", "u32": "I", "u64": "Q", "i64": "q", "real": "d"}
+HEADER_BYTES = 36
+
+KINDS = {}
+FIELDS = {}
+for section in PAGE.split("\n### ")[1:]:
+    *number, name = section.split("\n")[0].split()
+    KINDS.update({int(each): name for each in number})
+    FIELDS[name] = re.findall(r"^\| `(\w+)` \| `(\w+)` \|", section, re.MULTILINE)
+
+
+class Reader:
+    def __init__(self, data):
+        self.rest = memoryview(data)
+
+    def numbers(self, code, count=1):
+        layout = f"<{count}{code}"
+        values = struct.unpack_from(layout, self.rest)
+        self.rest = self.rest[struct.calcsize(layout) :]
+        return values
+
+    def read(self, kind):
+        if kind in FIELDS:
+            return {name: self.read(each) for name, each in FIELDS[kind]}
+        if kind in NUMBERS:
+            return self.numbers(NUMBERS[kind])[0]
+        size = self.read("u32")
+        if kind == "series":
+            return self.numbers("d", size)
+        if kind == "matrix":
+            columns = self.read("u32")
+            return [self.numbers("d", columns) for _ in range(size)]
+        assert kind == "sites"
+        return [
+            (self.numbers("s", self.read("u32"))[0].decode(), self.read("u8")) for _ in range(size)
+        ]
+
+
+def header(frame):
+    """Its fields, with the kind by name."""
+    fields = Reader(frame).read("Header")
+    return fields | {"kind": KINDS[fields["kind"]]}
+
+
+def body(frame):
+    """The fields of a message in one frame, which must account for its every byte."""
+    reader = Reader(frame[HEADER_BYTES:])
+    fields = reader.read(header(frame)["kind"])
+    assert not reader.rest
+    return fields
+
+
+def is_at(frame, kind, round_number=None):
+    fields = header(frame)
+    return fields["kind"] == kind and round_number in (None, fields["round"])
