@@ -60,7 +60,7 @@ class AcAggregator final : public Aggregator {
     assessment_.hopeless = false;
     for (const LinearTile& tile : tiles_) assess_tile(tile);
 
-    port_tolerance_kw_ = port_tolerance_kw(assessment_.port_kw);
+    port_tolerance_kw_ = port_tolerance_kw(inputs_.grid, assessment_.port_kw);
     for (int slot = 0; slot < slots_; ++slot) {
       const double excess_kw = inputs_.port.excess_kw(slot, assessment_.port_kw[slot]);
       assessment_.violation = std::max(assessment_.violation, excess_kw / port_tolerance_kw_);

@@ -51,7 +51,7 @@ class ConeAggregator final : public Aggregator {
       assessment_.violation_worth += part.violation_worth;
       assessment_.hopeless = assessment_.hopeless || part.hopeless;
     }
-    port_tolerance_kw_ = port_tolerance_kw(assessment_.port_kw);
+    port_tolerance_kw_ = port_tolerance_kw(inputs_.grid, assessment_.port_kw);
     for (int slot = 0; slot < count(slots_); ++slot) {
       const double excess_kw = port_excess_kw(slot);
       assessment_.violation = std::max(assessment_.violation, excess_kw / port_tolerance_kw_);

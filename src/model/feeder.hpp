@@ -99,6 +99,7 @@ struct Grid {
   Series import_limit_kw;     // At the port, for each slot; empty for no limit.
   Series export_limit_kw;
   Matrix load_factor;  // What multiplies each of feeder.loads in each slot; empty leaves them out.
+  double past_peak_kw = 0;  // The port's, in the slots before a re-plan's open ones.
 };
 
 }  // namespace sunflock::internal

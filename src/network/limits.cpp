@@ -62,7 +62,7 @@ std::vector<LimitReading> read_limits(const Grid& grid, const Flow& flow,
   for (int row = 0; grid.keep_ratings && row < flow.loading.rows(); ++row) {
     rating.read_row(row, flow.loading.row(row), 1);
   }
-  const double tolerance_kw = std::max(port_tolerance_kw(flow.port_kw), least_tolerance_kw);
+  const double tolerance_kw = std::max(port_tolerance_kw(grid, flow.port_kw), least_tolerance_kw);
   Gauge imports(Limit::port_import, tolerance_kw, flow);
   Gauge exports(Limit::port_export, tolerance_kw, flow);
   for (int slot = 0; slot < count(grid.import_limit_kw); ++slot) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 namespace sunflock::internal {
@@ -32,12 +33,16 @@ void drop_past_of(int slots, Parts&... parts) {
 
 }  // namespace
 
-Case open_part(const Case& problem, int past_slots, std::span<const double> stored_kwh) {
+Case open_part(const Case& problem, const Bid& earlier, int past_slots,
+               std::span<const double> stored_kwh) {
   Case open = problem;
   open.horizon = open_part(problem.horizon, past_slots);
   open.homes = open_part(std::move(open.homes), past_slots, stored_kwh);
   drop_past_of(past_slots, open.grid.import_limit_kw, open.grid.export_limit_kw,
                open.grid.load_factor);
+  for (const double kw : std::span(earlier.port_kw).first(past_slots)) {
+    open.grid.past_peak_kw = std::max(open.grid.past_peak_kw, std::abs(kw));
+  }
   return open;
 }
 

@@ -6,9 +6,10 @@
 
 namespace sunflock::internal {
 
-// The case from a slot on, with each battery holding `stored_kwh`. The market's history stays
-// whole.
-Case open_part(const Case& problem, int past_slots, std::span<const double> stored_kwh);
+// The case from a slot on, after the `earlier` bid and with each battery holding `stored_kwh`. The
+// market's history stays whole.
+Case open_part(const Case& problem, const Bid& earlier, int past_slots,
+               std::span<const double> stored_kwh);
 Horizon open_part(Horizon horizon, int past_slots);
 Homes open_part(Homes homes, int past_slots, std::span<const double> stored_kwh);
 

@@ -35,7 +35,7 @@ void add_cone_verdict(const Case& problem, const Search& search, Plan& plan) {
 
 bool has_invented_losses(const Case& problem, const Search& search, const Plan& plan) {
   return search.kept().value().valuation.invented_losses_kwh >
-         problem.horizon.slot_hours() * port_tolerance_kw(plan.flow.port_kw);
+         problem.horizon.slot_hours() * port_tolerance_kw(problem.grid, plan.flow.port_kw);
 }
 
 void add_paper_verdict(const Case& problem, const Search& search, Plan& plan) {

@@ -68,7 +68,8 @@ Plan replan_case(const Case& problem, const Replan& replan, PlanOptions options)
   options.start = &start;
   options.past = past_cost(problem.homes, problem.horizon, replan);
   fix_past_bid(problem, replan, options);
-  Plan plan = plan_case(open_part(problem, replan.past_slots, replan.stored_kwh), options);
+  Plan plan = plan_case(
+      open_part(problem, replan.earlier.bid, replan.past_slots, replan.stored_kwh), options);
   std::vector<std::string>& warnings = plan.summary.warnings;
   warnings.insert(warnings.end(), replan.warnings.begin(), replan.warnings.end());
   if (!plan.summary.has_plan) return plan;

@@ -30,13 +30,12 @@ std::size_t furthest_apart(std::span<const double> left, std::span<const double>
   return worst;
 }
 
-void check_bid(const Horizon& horizon, const Series& bid_kw, const Series& port_kw,
-               Faults& faults) {
-  const double tolerance = kHomeTolerance + port_tolerance_kw(port_kw);
+void check_bid(const Case& problem, const Series& bid_kw, const Series& port_kw, Faults& faults) {
+  const double tolerance = kHomeTolerance + port_tolerance_kw(problem.grid, port_kw);
   const auto slot = static_cast<int>(furthest_apart(bid_kw, port_kw));
   if (std::abs(bid_kw[slot] - port_kw[slot]) <= tolerance) return;
   faults.push_back(fmt::format("bid.csv has port_kw {:.4f} at {}, but the power flow gives {:.4f}",
-                               bid_kw[slot], horizon.slot_name(slot), port_kw[slot]));
+                               bid_kw[slot], problem.horizon.slot_name(slot), port_kw[slot]));
 }
 
 void check_voltages(const Case& problem, const Flow& written, const Flow& flow, Faults& faults) {
@@ -112,9 +111,10 @@ std::optional<Series> check_physics(const Case& problem, const Plan& plan, Fault
   const FeederReplay replay(problem);
   const Flow flow = replay(plan.schedules.grid_kw);
   // An envelope ends at the plan where that is on a limit, so it has the plan's tolerance.
+  const double tolerance_kw = port_tolerance_kw(problem.grid, flow.port_kw);
   const auto check_limits = [&](const Flow& checked, const std::string& prefix) {
     const std::vector<std::string> broken =
-        broken_limits(problem.grid, checked, problem.horizon, port_tolerance_kw(flow.port_kw));
+        broken_limits(problem.grid, checked, problem.horizon, tolerance_kw);
     for (const std::string& limit : broken) faults.push_back(prefix + limit);
     return broken.empty();
   };
@@ -126,7 +126,7 @@ std::optional<Series> check_physics(const Case& problem, const Plan& plan, Fault
   }
   if (!flow.unsolved_slots.empty()) return std::nullopt;
 
-  check_bid(problem.horizon, plan.bid.port_kw, flow.port_kw, faults);
+  check_bid(problem, plan.bid.port_kw, flow.port_kw, faults);
   check_voltages(problem, plan.flow, flow, faults);
   return flow.port_kw;
 }
@@ -137,7 +137,8 @@ std::optional<Series> check_open_slots(const Case& problem, const Plan& plan, Fa
       stored_after(problem.homes, plan.schedules, plan.past_slots);
   Plan open = open_part(plan, plan.past_slots);
   open.accounts.clear();
-  const auto port_kw = check_physics(open_part(problem, plan.past_slots, stored_kwh), open, faults);
+  const auto port_kw =
+      check_physics(open_part(problem, plan.bid, plan.past_slots, stored_kwh), open, faults);
   return port_kw ? std::optional(join(plan.bid.port_kw, *port_kw)) : std::nullopt;
 }
 

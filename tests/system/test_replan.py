@@ -18,6 +18,19 @@ def test_stored_energy_that_was_rounded_down_still_covers_the_limit(run, tmp_pat
     run("verify", case, tmp_path / "next")
 
 
+@pytest.mark.parametrize("network", ["ac", "cone"])
+def test_a_plan_within_the_ports_tolerance_stays_so_after_its_peak(run, tmp_path, network):
+    """The first hour exports 1,000 kW, so 0.1 kW is tolerated. The second is 0.01 kW over."""
+    home = {"bus": "b", "load": [0, 4], "pv": [1000, 0]}
+    feeder = {"lines": [("s", "b", 1e-6, 0)], "feeder": "import_limit_kw = 3.99"}
+    case = write_case(tmp_path, {"h": home}, sell=[0.05], **feeder)
+    plan = ["plan", case, "--set", f"solver.network={network}", "--out"]
+    run(*plan, tmp_path / "first")
+    run(*plan, tmp_path / "next", "--from", tmp_path / "first", "--at", "01:00")
+    assert WrittenPlan(tmp_path / "next").home("grid_kw") == pytest.approx([-1000, 4], abs=0.1)
+    run("verify", case, tmp_path / "next")
+
+
 def test_a_load_that_was_corrected_for_the_past_is_no_gain(run, tmp_path):
     """Alone, the home buys its 2 kWh late at 0.2 + 0.4, and in the plan early at 0.25 + 0.1."""
     prices = {"buy": [0.25, 0.2], "wholesale": [0.1, 0.4]}

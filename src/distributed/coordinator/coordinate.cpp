@@ -58,7 +58,7 @@ class Run {
         terms_(make_terms(problem, roster, options)),
         panel_(roster, terms_, channel, options.log) {
     if (!options.replan) return;
-    open_case_ = open_part(problem, options.replan->past_slots, {});
+    open_case_ = open_part(problem, options.replan->earlier.bid, options.replan->past_slots, {});
     start_ = open_part(options.replan->earlier, options.replan->past_slots);
   }
 
