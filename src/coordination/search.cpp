@@ -95,6 +95,7 @@ Bounds Search::find_bounds(bool homes_are_still) {
 
 bool Search::improves(const Valuation& valuation) const {
   if (!kept_) return true;
+  if (start_is_final_) return false;
   if (!has_plan_within_limits()) return valuation.violation < kept_->valuation.violation;
   const Valuation& best = kept_->valuation;
   const double margin = start_stands_ ? inputs_.settings.gap * best.scale : -best.violation_worth;
@@ -117,6 +118,10 @@ bool Search::has_improved_on(const std::optional<Valuation>& before, double gap)
 void Search::keep_start() {
   keep_if_better();
   start_stands_ = has_plan_within_limits();
+  if (!start_stands_ || !inputs_.standing_objective) return;
+  const Valuation& start = admm_.valuation();
+  start_is_final_ =
+      std::abs(start.objective - *inputs_.standing_objective) <= inputs_.settings.gap * start.scale;
 }
 
 void Search::keep_if_better() {

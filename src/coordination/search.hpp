@@ -38,6 +38,7 @@ struct SearchInputs {
   const SolverSettings& settings;
   std::chrono::steady_clock::time_point started;  // solver.time_limit_s counts from here.
   std::function<void(const Round&)> on_round;
+  std::optional<double> standing_objective;  // What the start cost, on this very problem.
 };
 
 class Search {
@@ -69,7 +70,8 @@ class Search {
   void keep_if_better();
 
   // The same for the homes' start. It then stands until a plan beats it by the gap, so that
-  // planning again does not flip between equal optima.
+  // planning again does not flip between equal optima. One that still has the standing
+  // objective stands for good: among local optima, a second search may always find another.
   void keep_start();
   bool start_stands() const { return start_stands_; }
 
@@ -114,6 +116,7 @@ class Search {
   int rounds_reported_ = 0;
   int aop_passes_ = 0;
   bool start_stands_ = false;
+  bool start_is_final_ = false;
   int unmatched_homes_ = 0;
   double longest_round_s_ = 0;
 };

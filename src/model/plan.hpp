@@ -73,7 +73,8 @@ struct Plan {
   std::vector<Account> accounts;
   std::optional<Settlement> settlement;
   std::optional<Envelopes> envelopes;
-  int past_slots = 0;  // Of a re-plan: the slots that it took over from an earlier plan.
+  int past_slots = 0;       // Of a re-plan: the slots that it took over from an earlier plan.
+  std::string case_digest;  // Of a plan read from a folder: that of the case it was made for.
 };
 
 }  // namespace sunflock::internal

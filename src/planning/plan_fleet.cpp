@@ -97,8 +97,10 @@ class FleetPlanner {
     }
     const bool is_warm = !prices.empty();
     Admm admm(fleet_, *aggregator, inputs, hours_, is_warm ? &prices : nullptr, options_.past);
-    Search search(fleet_, *aggregator, market, admm,
-                  {problem_.solver, options_.started, options_.on_round}, std::move(rounds_));
+    Search search(
+        fleet_, *aggregator, market, admm,
+        {problem_.solver, options_.started, options_.on_round, options_.standing_objective},
+        std::move(rounds_));
     const StopReason reason = run_method(search, is_warm);
     search.finish();
 

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <functional>
+#include <optional>
 
 #include "model/case.hpp"
 #include "model/fleet.hpp"
@@ -26,6 +27,7 @@ struct PlanOptions {
   Series past_port_kw;
   Series bid_kw;  // The bid already made, over the open slots.
   PastCost past;
+  std::optional<double> standing_objective;  // The earlier plan's, if nothing has changed since.
 
   const Resume* resume = nullptr;  // Its prices come before those of `start`.
 

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "coordination/search.hpp"
 #include "market/market_cost.hpp"
+#include "model/case_digest.hpp"
 #include "planning/feeder_replay.hpp"
 #include "planning/open_slots.hpp"
 #include "planning/replan_homes.hpp"
@@ -43,6 +45,14 @@ void fix_past_bid(const Case& problem, const Replan& replan, PlanOptions& option
   }
 }
 
+std::optional<double> standing_objective(const Case& problem, const Plan& earlier) {
+  const std::string& reason = earlier.summary.stop_reason;
+  const bool was_cut_short =
+      reason == name_of(StopReason::max_rounds) || reason == name_of(StopReason::time_limit);
+  if (was_cut_short || earlier.case_digest != case_digest(problem)) return std::nullopt;
+  return earlier.summary.objective;
+}
+
 // The past's voltages are replayed under today's case, but its bid and its limits are history.
 void add_past_bid(const Case& problem, const Replan& replan, Flow whole, Plan& plan) {
   const Plan& earlier = replan.earlier;
@@ -68,6 +78,9 @@ Plan replan_case(const Case& problem, const Replan& replan, PlanOptions options)
   options.start = &start;
   options.past = past_cost(problem.homes, problem.horizon, replan);
   fix_past_bid(problem, replan, options);
+  if (is_stored_as_planned(problem.homes, replan)) {
+    options.standing_objective = standing_objective(problem, replan.earlier);
+  }
   Plan plan = plan_case(
       open_part(problem, replan.earlier.bid, replan.past_slots, replan.stored_kwh), options);
   std::vector<std::string>& warnings = plan.summary.warnings;

@@ -64,6 +64,13 @@ PastCost past_cost(const Homes& homes, const Horizon& horizon, const Replan& rep
   return past;
 }
 
+bool is_stored_as_planned(const Homes& homes, const Replan& replan) {
+  constexpr double kRoundingKwh = 1e-5;
+  return std::ranges::equal(
+      replan.stored_kwh, stored_after(homes, replan.earlier.schedules, replan.past_slots),
+      [](double held, double planned) { return std::abs(held - planned) <= kRoundingKwh; });
+}
+
 Schedules whole_schedules(const Replan& replan, const Schedules& open) {
   Schedules whole = join(replan.earlier.schedules, open);
   for (int home = 0; replan.past_slots > 0 && home < count(replan.stored_kwh); ++home) {

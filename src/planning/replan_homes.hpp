@@ -10,6 +10,9 @@ namespace sunflock::internal {
 // The bills and the wear of the past slots.
 PastCost past_cost(const Homes& homes, const Horizon& horizon, const Replan& replan);
 
+// Whether each battery holds what the earlier plan says.
+bool is_stored_as_planned(const Homes& homes, const Replan& replan);
+
 // The past slots, followed by the open ones. In the past, a home's range is its plan.
 Schedules whole_schedules(const Replan& replan, const Schedules& open);
 Envelopes whole_envelopes(const Replan& replan, const Envelopes& open);

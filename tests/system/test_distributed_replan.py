@@ -9,9 +9,11 @@ import pytest
 import wire_format
 from nats_fixtures import direct, record, run_fleet, serve
 from rich_case import write_rich_case
+from tiny_case import pass_off_as_finished
 from wire_format import is_at
 
 DEVIATION = ("--set", "market.deviation_per_kwh=0.02")
+SUNNIER = ("--set", "solar.margin=0.1")
 CLOUDS = ("--set", "homes.pv_forecast_kw=1")
 
 
@@ -51,6 +53,22 @@ def test_with_nothing_changed_the_schedules_stay(split, run, nats_example, tmp_p
             after = read_joined(rig, table)
             pd.testing.assert_frame_equal(after, expected, atol=1e-3, check_dtype=False)
     run("verify", nats_example, rig.join_plans(tmp_path / "joined"))
+
+
+def test_a_poor_plan_stands_until_one_host_has_a_change(split):
+    rig, _ = split()
+    url = direct(rig)
+    poor = run_fleet(rig, url, "--set", "solver.max_rounds=2")["objective"]
+    pass_off_as_finished(rig.out())
+    replan = ("--from", rig.out(), "--at", "00:00")
+    assert run_fleet(rig, url, *replan)["objective"] == pytest.approx(poor, rel=1e-6)
+
+    # More sun for one host leaves the cost of the earlier schedules as it was.
+    agents = [rig.agent(host, url, *(SUNNIER if host == "host2" else ())) for host in rig.hosts]
+    for process in [rig.coordinator(url, *replan), *agents]:
+        process.wait()
+    assert rig.summary()["status"] == "optimal"
+    assert rig.summary()["objective"] < 0.999 * poor
 
 
 def test_a_change_is_replanned_as_by_plan_and_only_sums_travel(split, run, tmp_path):

@@ -1,7 +1,9 @@
-"""Re-plans of cases that are worked by hand."""
+"""Re-plans of small cases, most of them worked by hand."""
+
+import random
 
 import pytest
-from tiny_case import WrittenPlan, battery, contents, read_rows, write_case
+from tiny_case import WrittenPlan, battery, contents, pass_off_as_finished, read_rows, write_case
 
 
 def test_stored_energy_that_was_rounded_down_still_covers_the_limit(run, tmp_path):
@@ -41,6 +43,53 @@ def test_a_load_that_was_corrected_for_the_past_is_no_gain(run, tmp_path):
     for name in ("first", "next"):
         settlement = WrittenPlan(tmp_path / name).summary["settlement"]
         assert settlement["gain"] == pytest.approx(2 * (0.6 - 0.35), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("finished", "stored_kwh", "last_pv_kw", "objective"),
+    [(True, 0, 0, None), (False, 0, 0, 0.4), (True, 1, 0, 0.2), (True, 0, 2, 0)],
+    ids=["unchanged", "cut short", "more stored", "more sun"],
+)
+def test_a_poor_plan_stands_only_if_nothing_changed(
+    run, tmp_path, finished, stored_kwh, last_pv_kw, objective
+):
+    """The last hour's 2 kWh cost 0.3 each, or 0.2 an hour before. One round does not find that."""
+    home, buy = battery(load=[0, 0, 2]), [0.4, 0.2, 0.3]
+    case = write_case(tmp_path, {"h": home}, buy=buy)
+    run("plan", case, "--out", tmp_path / "first", "--set", "solver.max_rounds=1")
+    poor = WrittenPlan(tmp_path / "first").summary["objective"]
+    assert poor > 0.41
+    if finished:
+        pass_off_as_finished(tmp_path / "first")
+
+    write_case(tmp_path, {"h": home | {"pv": [0, 0, last_pv_kw]}}, buy=buy)
+    (tmp_path / "stored.csv").write_text(f"home,stored_kwh\nh,{stored_kwh}\n")
+    replan = ["--from", tmp_path / "first", "--at", "01:00", "--stored", tmp_path / "stored.csv"]
+    run("plan", case, "--out", tmp_path / "next", *replan)
+    summary = WrittenPlan(tmp_path / "next").summary
+    assert summary["objective"] == pytest.approx(poor if objective is None else objective, abs=1e-3)
+    assert summary["status"] == ("feasible" if objective is None else "optimal")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_local_optima_and_nothing_changed_the_schedules_stay(run, tmp_path, seed):
+    """Feed-in may pay more than import, prices go negative, and the export limit binds."""
+    draw = random.Random(seed)
+
+    def series(least, most):
+        return [round(draw.uniform(least, most), 2) for _ in range(8)]
+
+    lossy = {"bus": "b", "battery_kwh": 9, "charge_kw": 5, "discharge_efficiency": 0.9}
+    homes = {name: battery(load=series(0, 3), pv=series(0, 5), **lossy) for name in "pqrs"}
+    prices = {"buy": series(0.1, 0.4), "sell": series(0, 0.5), "wholesale": series(-0.6, 0.4)}
+    feeder = {"lines": [("s", "b", 0.05, 0.02)], "feeder": "export_limit_kw = 4"}
+    case = write_case(tmp_path, homes, **prices, **feeder)
+    run("plan", case, "--out", tmp_path / "first")
+    replan = ["--from", tmp_path / "first", "--at", f"{draw.randrange(8)}:00"]
+    run("plan", case, "--out", tmp_path / "next", *replan)
+    first, later = (WrittenPlan(tmp_path / name) for name in ("first", "next"))
+    expected = pytest.approx(first.column("schedules", "grid_kw"), abs=1e-4)
+    assert later.column("schedules", "grid_kw") == expected
 
 
 @pytest.fixture

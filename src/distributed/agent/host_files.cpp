@@ -30,6 +30,7 @@ std::string host_summary(const std::string& name, const HostCase& host, const Ho
   "earlier_run": {},
   "start": "{}",
   "past_slots": {},
+  "case_digest": "{}",
   "homes": {},
   "bills": {},
   "wear_cost": {},
@@ -38,7 +39,7 @@ std::string host_summary(const std::string& name, const HostCase& host, const Ho
 )",
                      kPlanFormat, status_name(plan.status), name, plan.run, plan.earlier_run,
                      host.horizon.slot_name(0), host.replan ? host.replan->past_slots : 0,
-                     plan.accounts.size(), sum.bill, sum.wear, sum.payment);
+                     plan.case_digest, plan.accounts.size(), sum.bill, sum.wear, sum.payment);
 }
 
 // Another re-plan of that run at the same time has the same past, so a run can be made again.
@@ -68,7 +69,8 @@ Replan read_host_replan(std::span<const std::filesystem::path> folders,
   for (const std::filesystem::path& folder : folders) {
     const RunRecord held = read_run_record(folder);
     if (has_past_of(held, terms)) {
-      Replan replan{{.schedules = read_schedules(folder, host.homes, host.horizon)},
+      Replan replan{{.schedules = read_schedules(folder, host.homes, host.horizon),
+                     .case_digest = held.case_digest},
                     terms.past_slots};
       // Before the first slot, the case's start_kwh is the measurement.
       read_stored(host.homes, host.horizon, terms.past_slots > 0 ? stored_file : "", replan);

@@ -9,6 +9,7 @@
 #include "distributed/wire/codec.hpp"
 #include "envelopes/home_ranges.hpp"
 #include "home/meter.hpp"
+#include "model/case_digest.hpp"
 #include "planning/open_slots.hpp"
 #include "planning/settlement.hpp"
 #include "solar/margin.hpp"
@@ -88,6 +89,7 @@ void check_final(const wire::Final& final, int sites, int slots) {
 HostRun::HostRun(HostCase host_case, const wire::Open& terms)
     : case_(on_phases(std::move(host_case), terms.three_phase)),
       earlier_run_(terms.earlier_run),
+      case_digest_(case_digest(case_.horizon, case_.homes, case_.solar)),
       open_homes_(homes_to_replan(case_)),
       fleet_(open_fleet(case_, open_homes(), terms)),
       token_(random_bits()),
@@ -153,7 +155,11 @@ wire::Outline HostRun::outline() const {
                         homes.reactive_kvar,
                         sums(fleet_.proposal()),
                         {Matrix(count(homes.sites), 0)}};
-  if (case_.replan) add_past_slots(case_, *case_.replan, outline);
+  if (case_.replan) {
+    add_past_slots(case_, *case_.replan, outline);
+    outline.is_unchanged = case_.replan->earlier.case_digest == case_digest_ &&
+                           is_stored_as_planned(case_.homes, *case_.replan);
+  }
   if (case_.sends_reactive_mean) outline.reactive_kvar = row_means(outline.reactive_kvar);
   return outline;
 }
@@ -180,7 +186,7 @@ AloneOutcome HostRun::plan_alone() {
 
 HostPlan HostRun::final_plan(std::uint64_t run, const wire::Final& final) {
   if (!is_settled_) plan_alone();
-  HostPlan plan{run, final.status, fleet_.schedules(), accounts_, {}, earlier_run_};
+  HostPlan plan{run, final.status, fleet_.schedules(), accounts_, {}, earlier_run_, case_digest_};
   pay(plan.accounts, shifted_kwh_, final.reward_per_kwh);
   if (!final.allowance_kw.front().empty()) {
     plan.envelopes = HomeRanges(open_homes(), plan.schedules.grid_kw, fleet_.outline().sites)

@@ -30,6 +30,7 @@ struct HostPlan {
   std::vector<Account> accounts;
   std::optional<Envelopes> envelopes;
   std::uint64_t earlier_run = 0;
+  std::string case_digest;
 };
 
 class HostRun {
@@ -64,6 +65,7 @@ class HostRun {
 
   HostCase case_;
   std::uint64_t earlier_run_;
+  std::string case_digest_;
   Homes open_homes_;  // Of a re-plan.
   LocalFleet fleet_;  // Of the open slots.
   std::uint64_t token_;

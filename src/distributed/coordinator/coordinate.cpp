@@ -49,6 +49,8 @@ std::string consequence(const HostOutcome& outcome, const HostEntry& entry) {
                                     : " at hosts.forecast_kw, with no bills");
 }
 
+bool is_unchanged(const Host& host) { return host.is_active && host.share.outline.is_unchanged; }
+
 class Run {
  public:
   Run(const Case& problem, const Roster& roster, Channel& channel, const CoordinateOptions& options)
@@ -133,6 +135,9 @@ class Run {
     const Case& open_case = open_case_ ? *open_case_ : problem_;
     options.past = fleet.past_cost();
     if (options_.replan) fix_past_bid(problem_, *options_.replan, options);
+    if (options_.replan && std::ranges::all_of(panel_.hosts(), is_unchanged)) {
+      options.standing_objective = standing_objective(problem_, options_.replan->earlier);
+    }
     try {
       start_ = plan_fleet(open_case, fleet, options);
     } catch (const HostsChanged&) {

@@ -85,6 +85,7 @@ void fields(auto& io, Is<Outline> auto& outline) {
   io.matrix(outline.past.grid_kw);
   io.real(outline.past.bills);
   io.real(outline.past.wear_cost);
+  io.flag(outline.is_unchanged);
 }
 
 void fields(auto& io, Is<AskLeastCost> auto& ask) { io.matrix(ask.price_per_kwh); }

@@ -86,6 +86,7 @@ struct Outline {
   Matrix reactive_kvar;  // With one column, the mean over the horizon.
   Sums present;
   Past past;
+  bool is_unchanged = false;  // In a re-plan: its case and stored energy are the earlier plan's.
 };
 
 struct Done {};

@@ -6,6 +6,7 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
+#include "model/case_digest.hpp"
 #include "network/power_flow.hpp"
 #include "sunflock/errors.hpp"
 
@@ -128,6 +129,7 @@ std::string summary_json(const Case& problem, const Plan& plan, std::uint64_t ru
   for_each_summary_field(plan.summary, FieldWriter{root});
   root["horizon"] = horizon_json(problem.horizon);
   root["past_slots"] = plan.past_slots;
+  root["case_digest"] = case_digest(problem);
   if (run != 0) root["run"] = run;
   Json& limits = root["limits"] = Json::array();
   for (const LimitReading& reading : plan.limits) {
@@ -159,6 +161,7 @@ void parse_summary_json(std::string_view text, const std::string& file, Plan& pl
   plan.summary = {.status = static_cast<Status>(known - kStatusNames.begin()), .has_plan = true};
   for_each_summary_field(plan.summary, read);
   read("past_slots", plan.past_slots);
+  read("case_digest", plan.case_digest);
   if (read.has("settlement")) {
     for_each_settlement_field(plan.settlement.emplace(), FieldReader{root.at("settlement"), file});
   }
@@ -171,6 +174,7 @@ RunRecord parse_run_record(std::string_view text, const std::string& file) {
   read("run", record.run);
   read("earlier_run", record.earlier_run);
   read("past_slots", record.past_slots);
+  read("case_digest", record.case_digest);
   return record;
 }
 

@@ -1,0 +1,167 @@
+#include "model/case_digest.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <cstdint>
+#include <functional>
+#include <string_view>
+#include <type_traits>
+
+#include "model/parallel.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+constexpr int kHomesInTask = 1024;
+
+// Each struct is unpacked by position, so that a new field does not compile until it is here.
+class Digest {
+ public:
+  template <class... Parts>
+  explicit Digest(const Parts&... parts) {
+    add_all(parts...);
+  }
+
+  std::uint64_t value() const { return state_; }
+  std::string text() const { return fmt::format("{:016x}", state_); }
+
+ private:
+  void add_all(const auto&... parts) { (add(parts), ...); }
+
+  void add(std::uint64_t word) {
+    constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
+    state_ = (state_ ^ word) * kGoldenRatio;
+    state_ ^= state_ >> 32;
+  }
+
+  template <class Whole>
+  requires std::is_integral_v<Whole> || std::is_enum_v<Whole>
+  void add(Whole number) { add(static_cast<std::uint64_t>(number)); }
+
+  void add(double number) { add(std::bit_cast<std::uint64_t>(number)); }
+  void add(Complex number) { add_all(number.real(), number.imag()); }
+  void add(std::string_view bytes) { add(std::hash<std::string_view>()(bytes)); }
+  void add(const std::optional<double>& number) { add_all(number.has_value(), number.value_or(0)); }
+
+  void add(std::span<const double> numbers) {
+    add(std::string_view(reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes()));
+  }
+  void add(const Series& numbers) { add(std::span(numbers)); }
+  void add(const Matrix& numbers) { add_all(numbers.rows(), numbers.values()); }
+
+  template <class Item>
+  void add(std::span<const Item> items) {
+    add(items.size());
+    for (const Item& item : items) add(item);
+  }
+  template <class Item>
+  void add(const std::vector<Item>& items) {
+    add(std::span(items));
+  }
+
+  void add(const Horizon& horizon) {
+    const auto& [start, slots, slot_minutes, time_zone, stamps] = horizon;
+    add_all(start, slots, slot_minutes);
+  }
+
+  void add(const Coupled& coupled) {
+    const auto& [balanced, phases] = coupled;
+    add(balanced);
+    for (const auto& row : phases) add(std::span<const Complex>(row));
+  }
+
+  void add(const Bus& bus) {
+    const auto& [name, base_kv, position] = bus;
+    add_all(name, base_kv);
+  }
+
+  void add(const Branch& branch) {
+    const auto& [name, origin, from, to, phases, series, shunt, rating, is_transformer, tap, shift,
+                 delta_wye] = branch;
+    add_all(from, to, phases, series, shunt, rating, is_transformer, tap, shift, delta_wye);
+  }
+
+  void add(const Shunt& shunt) {
+    const auto& [bus, phases, kva] = shunt;
+    add_all(bus, phases, kva);
+  }
+
+  void add(const Load& load) {
+    const auto& [name, bus, phases, between_phases, kva, shape, shape_minutes] = load;
+    add_all(bus, phases, between_phases, kva, shape, shape_minutes);
+  }
+
+  void add(const Source& source) {
+    const auto& [bus, voltage, impedance] = source;
+    add_all(bus, voltage, impedance);
+  }
+
+  void add(const Grid& grid) {
+    const auto& [feeder, phases, lowest, highest, keep_ratings, imports, exports, load_factor,
+                 past_peak] = grid;
+    const auto& [buses, branches, shunts, loads, sources] = feeder;
+    add_all(buses, branches, shunts, loads, sources);
+    add_all(phases, lowest, highest, keep_ratings, imports, exports, load_factor, past_peak);
+  }
+
+  void add(const Market& market) {
+    const auto& [prices, days, floor, cap, radius, risk_weight, risk_tail, deviation] = market;
+    add_all(prices, floor, cap, radius, risk_weight, risk_tail, deviation);
+  }
+
+  void add(const Solar& solar) {
+    const auto& [shortfalls, shortfall_risk, radius, margin] = solar;
+    add_all(shortfalls, shortfall_risk, radius, margin);
+  }
+
+  void add(const SolverSettings& solver) {
+    const auto& [network, method, gap, max_rounds, time_limit, rho] = solver;
+    add_all(network, method, gap, rho);
+  }
+
+  void add(const Tariff& tariff) {
+    const auto& [name, imports, exports] = tariff;
+    add_all(imports, exports);
+  }
+
+  void add(const Battery& battery) {
+    const auto& [capacity, least, start, end, charge, discharge, charge_efficiency,
+                 discharge_efficiency, wear, reserve] = battery;
+    add_all(capacity, least, start, end, charge, discharge, charge_efficiency, discharge_efficiency,
+            wear, reserve);
+  }
+
+  void add(const Home& home) {
+    const auto& [id, site, tariff, power_factor, imports, exports, efficiency, inverter, battery,
+                 shortfall_risk, load, pv, import_envelope, export_envelope] = home;
+    const auto& [bus, phases] = site;
+    add_all(id, bus, phases, tariff, power_factor, imports, exports, efficiency, inverter, battery,
+            shortfall_risk, load, pv, import_envelope, export_envelope);
+  }
+
+  void add(const Homes& homes) {
+    const auto& [list, tariffs, inverter] = homes;
+    std::vector<std::uint64_t> parts((list.size() + kHomesInTask - 1) / kHomesInTask);
+    parallel_for(count(parts), [&](int task) {
+      const auto rest = std::span(homes.list).subspan(std::size_t{kHomesInTask} * task);
+      parts[task] = Digest(rest.first(std::min(count(rest), kHomesInTask))).value();
+    });
+    add_all(parts, tariffs, inverter);
+  }
+
+  std::uint64_t state_ = 1;
+};
+
+}  // namespace
+
+std::string case_digest(const Case& problem) {
+  const auto& [horizon, grid, market, solar, homes, solver, output, warnings] = problem;
+  return Digest(horizon, grid, market, solar, homes, solver).text();
+}
+
+std::string case_digest(const Horizon& horizon, const Homes& homes, const Solar& solar) {
+  return Digest(horizon, homes, solar).text();
+}
+
+}  // namespace sunflock::internal
