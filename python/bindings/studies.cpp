@@ -35,9 +35,8 @@ class StudyHandle {
     const auto study =
         std::make_shared<Kind>(CaseSource{source.path, source.overrides, files}, options...);
     study_ = study;
-    assemble_ = [study, source](std::span<const std::string> results) {
-      const CaseReader reader(source.path, source.overrides, source.files);
-      return study_result(study->assemble(results), reader.horizon().time_zone);
+    assemble_ = [study](std::span<const std::string> results) {
+      return study_result(study->assemble(results), study->horizon().time_zone);
     };
   }
 

@@ -161,10 +161,9 @@ Tally Member::keep(Workspace& space) {
   return followed_tally(rows_.kept_kw, space);
 }
 
-Tally Member::follow_kept(Workspace& space) const {
+void Member::follow_kept(Workspace& space) const {
   space.solver.take_up(model_);
   space.solver.follow(rows_.kept_kw);
-  return followed_tally(rows_.kept_kw, space);
 }
 
 Tally Member::follow_alone(Workspace& space) const {

@@ -37,15 +37,13 @@ struct Workspace {
         solver(slots, shortcut),
         grid_kw(slots),
         zeros(slots),
-        steep(slots, kSteep),
-        modes(slots) {}
+        steep(slots, kSteep) {}
 
   int slots;
   HomeSolver solver;
   SlotRow grid_kw;
   SlotRow zeros;
   SlotRow steep;
-  std::vector<SlotMode> modes;
 };
 
 // Where a member's series are. The fleet owns them, in one block of each kind.
@@ -81,7 +79,7 @@ class Member {
   Tally keep(Workspace& space);
 
   // Each leaves the solver following that schedule. The second puts it in space.grid_kw.
-  Tally follow_kept(Workspace& space) const;
+  void follow_kept(Workspace& space) const;
   Tally follow_alone(Workspace& space) const;
 
  private:

@@ -19,7 +19,6 @@ class FeederReplay {
       std::ranges::copy(reactive_kvar(home), reactive_kvar_.row(count(sites_)).begin());
       sites_.push_back(home.site);
     }
-    check_topology(grid_, sites_);
   }
 
   std::span<const Site> sites() const { return sites_; }  // One for each home.

@@ -48,6 +48,8 @@ class Study {
   // A plan that fails is a result, not an exception.
   virtual std::string run_task(int task, const StopCheck& check_stop = {}) const = 0;
 
+  Horizon horizon() const { return reader_.horizon(); }
+
  protected:
   explicit Study(const CaseSource& source);
 
