@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -148,15 +146,10 @@ class Benchmark:
         yield at_most(what, describe(again), again.rounds / balanced.rounds, 0.333)
 
     def step(self) -> Iterator[Row]:
-        from .home_step.timing import measure  # Late, so that NumPy stays out of the memory peaks.
+        # Late, so that NumPy stays out of the memory peaks.
+        from .home_step.timing import build_driver, measure
 
-        build = self.runner.binary.parent
-        subprocess.run(
-            ["cmake", "--build", str(build), "--target", "home_driver"],
-            stdout=sys.stderr,
-            check=True,
-        )
-        times = measure(next(path for path in build.rglob("home_driver") if path.is_file()))
+        times = measure(build_driver(self.runner.binary.parent))
         measured = f"{times.step:.2f} µs against {times.full_pass:.1f} µs"
         yield at_least(
             "The home's step, over its full pass", measured, times.full_pass / times.step, 4

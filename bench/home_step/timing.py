@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -158,7 +159,7 @@ def _time_peer(
 def build_driver(build: Path) -> Path:
     """Compiles driver.cpp in a configured build folder."""
     command = ["cmake", "--build", str(build), "--target", "home_driver"]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, check=True, stdout=sys.stderr)
     return build / "home_driver"
 
 

@@ -31,7 +31,7 @@ class PatternSearchWith : public ::testing::TestWithParam<InstructionSet> {
     const auto found = fast.proposal().grid_kw.values();
     for (int index = 0; index < count(found); ++index) {
       const double error_kw = std::abs(found[index] - plain.proposal().grid_kw.values()[index]);
-      if (!(error_kw <= worst_kw)) worst_kw = error_kw;
+      if (std::isnan(error_kw) || error_kw > worst_kw) worst_kw = error_kw;
     }
     EXPECT_LT(worst_kw, 1e-7);
   }

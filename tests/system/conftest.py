@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from nats_fixtures import nats_example, split  # noqa: F401
+from nats_fixtures import split  # noqa: F401
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -51,3 +51,12 @@ def run(binary):
         return result
 
     return run_sunflock
+
+
+@pytest.fixture(scope="session")
+def planned(run, tmp_path_factory):
+    """The case of `init`, with its plan in plan/."""
+    folder = tmp_path_factory.mktemp("example") / "case"
+    run("init", folder)
+    run("plan", folder, "--out", folder / "plan")
+    return folder

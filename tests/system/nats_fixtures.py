@@ -9,21 +9,12 @@ from bench.nats_rig.processes import Rig
 from bench.nats_rig.proxy import Proxy
 
 
-@pytest.fixture(scope="session")
-def nats_example(run, tmp_path_factory):
-    """The case of `init`, with its plan in plan/."""
-    folder = tmp_path_factory.mktemp("nats") / "case"
-    run("init", folder)
-    run("plan", folder, "--out", folder / "plan")
-    return folder
-
-
 @pytest.fixture
-def split(run, binary, nats_example, tmp_path):
+def split(run, binary, planned, tmp_path):
     """split(*options, case=...) gives a Rig, and a proxy for it that is not yet open."""
     with ExitStack() as stack:
 
-        def split_case(*options, case=nats_example, hosts=3):
+        def split_case(*options, case=planned, hosts=3):
             folder = tmp_path / f"split{len(list(tmp_path.glob('split*')))}"
             run("split", case, "--out", folder, *(["--hosts", hosts] if hosts else []), *options)
             proxy = stack.enter_context(closing(Proxy()))

@@ -9,6 +9,7 @@ import stat
 import struct
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -40,12 +41,12 @@ def test_uk75_matches_plan_and_passes_the_audit(split, run, shared, tmp_path, ho
     subprocess.run(audit, check=True, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
 
 
-def test_homes_are_paid_as_by_plan(split, nats_example, tmp_path):
+def test_homes_are_paid_as_by_plan(split, planned, tmp_path):
     rig, _ = split()
     summary = run_fleet(rig, direct(rig))
 
     homes = pd.read_csv(rig.join_plans(tmp_path / "joined") / "homes.csv", index_col="home")
-    expected = pd.read_csv(nats_example / "plan" / "homes.csv", index_col="home")
+    expected = pd.read_csv(planned / "plan" / "homes.csv", index_col="home")
     pd.testing.assert_frame_equal(homes.loc[expected.index], expected, atol=1e-4)
     assert homes.payment.sum() == pytest.approx(summary["settlement"]["payments"])
     assert homes.payment.sum() > 0
@@ -70,8 +71,8 @@ def test_every_feature_works_over_nats(split, run, tmp_path, hosts):
 
 
 @pytest.mark.parametrize("setting", ["solver.method=paper", "solver.network=cone"])
-def test_the_papers_method_and_network_work_over_nats(split, run, nats_example, tmp_path, setting):
-    run("plan", nats_example, "--out", tmp_path / "plan", "--set", setting)
+def test_the_papers_method_and_network_work_over_nats(split, run, planned, tmp_path, setting):
+    run("plan", planned, "--out", tmp_path / "plan", "--set", setting)
     rig, _ = split("--set", setting)
     summary = run_fleet(rig, direct(rig))
     assert summary["objective"] == pytest.approx(objective_of(tmp_path / "plan"), rel=1e-4)
@@ -160,7 +161,7 @@ def test_mean_reactive_power_is_all_that_is_sent_when_asked(split):
     assert any("mean reactive power" in warning for warning in summary["warnings"])
 
 
-def test_messages_fit_a_small_payload_limit(split, nats_example):
+def test_messages_fit_a_small_payload_limit(split, planned):
     rig, proxy = split()
     with (rig.folder / "nats-server.conf").open("a") as config:
         config.write("max_payload: 700\n")
@@ -170,7 +171,7 @@ def test_messages_fit_a_small_payload_limit(split, nats_example):
     summary = run_fleet(rig, proxy.url)
 
     assert max(len(frame) for _, frame in frames) == 700
-    assert summary["objective"] == pytest.approx(objective_of(nats_example / "plan"), rel=1e-4)
+    assert summary["objective"] == pytest.approx(objective_of(planned / "plan"), rel=1e-4)
 
 
 def test_an_agent_stays_for_another_run_with_other_slots(split):
@@ -232,7 +233,7 @@ def test_the_server_refuses_a_host_that_publishes_as_another(split):
             client.sendall(f"PUB sunflock.{subject} 0\r\n\r\n".encode())
         client.sendall(b"SUB sunflock.from.* 1\r\nPING\r\n")
         with client.makefile() as stream:
-            answers = "".join(iter(stream.readline, "PONG\n"))
+            answers = "".join(takewhile(lambda line: line != "PONG\n", stream))
     refused = re.findall(r'Permissions Violation for \w+ to "sunflock\.(.*)"', answers)
     assert refused == ["from.host1", "to.host1", "from.*"]
 
@@ -276,8 +277,8 @@ def test_tls_verifies_the_name_and_never_falls_back(split, tmp_path):
         (["--listen", "127.0.0.1:99999"], "HOST:PORT"),
     ],
 )
-def test_split_refuses_bad_options(run, nats_example, tmp_path, options, message):
-    assert message in run("split", nats_example, "--out", tmp_path / "x", *options, expect=2).stderr
+def test_split_refuses_bad_options(run, planned, tmp_path, options, message):
+    assert message in run("split", planned, "--out", tmp_path / "x", *options, expect=2).stderr
     assert not (tmp_path / "x").exists()
 
 

@@ -59,15 +59,15 @@ def plan_bytes(rig):
 
 
 @pytest.fixture
-def assert_whole(run, nats_example, tmp_path):
+def assert_whole(run, planned, tmp_path):
     """Asserts that every host holds its part of one plan, as good as that of `plan`."""
 
     def check(rig):
         assert set(states(rig)) == {"planned"}
         assert len({rig.summary(host)["run"] for host in rig.hosts}) == 1
-        expected = objective_of(nats_example / "plan")
+        expected = objective_of(planned / "plan")
         assert rig.summary()["objective"] == pytest.approx(expected, rel=2e-4)
-        run("verify", nats_example, rig.join_plans(tmp_path / "joined"))
+        run("verify", planned, rig.join_plans(tmp_path / "joined"))
 
     return check
 

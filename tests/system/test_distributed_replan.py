@@ -33,7 +33,7 @@ def hosts_table(rig):
     return pd.read_csv(rig.out() / "hosts.csv", index_col="host")
 
 
-def test_with_nothing_changed_the_schedules_stay(split, run, nats_example, tmp_path):
+def test_with_nothing_changed_the_schedules_stay(split, run, planned, tmp_path):
     rig, _ = split()
     url = direct(rig)
     rig.agents(url, "--stay")
@@ -52,7 +52,7 @@ def test_with_nothing_changed_the_schedules_stay(split, run, nats_example, tmp_p
         for table, expected in before.items():
             after = read_joined(rig, table)
             pd.testing.assert_frame_equal(after, expected, atol=1e-3, check_dtype=False)
-    run("verify", nats_example, rig.join_plans(tmp_path / "joined"))
+    run("verify", planned, rig.join_plans(tmp_path / "joined"))
 
 
 def test_a_poor_plan_stands_until_one_host_has_a_change(split):
@@ -174,7 +174,7 @@ def test_a_host_with_another_plan_is_missing_until_it_is_given_the_right_one(spl
     assert rig.summary()["objective"] == pytest.approx(expected, rel=1e-4)
 
 
-def test_an_agent_is_killed_in_a_replan_and_joins_again(split, run, nats_example, tmp_path):
+def test_an_agent_is_killed_in_a_replan_and_joins_again(split, run, planned, tmp_path):
     rig, proxy = split()
     agents, killed = {}, []
 
@@ -190,7 +190,7 @@ def test_an_agent_is_killed_in_a_replan_and_joins_again(split, run, nats_example
     run_fleet(rig, proxy.url)
     replan = ("--at", "12:00", "--set", "market.risk_weight=1")
     first = rig.join_plans(tmp_path / "first")
-    run("plan", nats_example, "--out", tmp_path / "central", "--from", first, *replan)
+    run("plan", planned, "--out", tmp_path / "central", "--from", first, *replan)
 
     proxy.hook = restart_once
     agents |= rig.agents(proxy.url)
@@ -201,7 +201,7 @@ def test_an_agent_is_killed_in_a_replan_and_joins_again(split, run, nats_example
     assert set(hosts_table(rig).state) == {"planned"}
     expected = summary_of(tmp_path / "central")["objective"]
     assert rig.summary()["objective"] == pytest.approx(expected, rel=2e-4)
-    run("verify", nats_example, rig.join_plans(tmp_path / "joined"), *replan[2:])
+    run("verify", planned, rig.join_plans(tmp_path / "joined"), *replan[2:])
 
 
 def test_a_host_whose_past_breaks_its_limits_replans_unpaid(split, tmp_path):
@@ -225,8 +225,8 @@ def test_a_host_whose_past_breaks_its_limits_replans_unpaid(split, tmp_path):
     ("options", "message"),
     [(["--at", "12:00"], "not a folder that `coordinate` wrote"), ([], "needs both")],
 )
-def test_the_coordinator_refuses_a_bad_replan(split, nats_example, options, message):
+def test_the_coordinator_refuses_a_bad_replan(split, planned, options, message):
     rig, proxy = split()
-    coordinator = rig.coordinator(proxy.url, "--from", nats_example / "plan", *options)
+    coordinator = rig.coordinator(proxy.url, "--from", planned / "plan", *options)
     coordinator.wait(2)
     assert message in coordinator.log

@@ -1,20 +1,15 @@
 """The paper's cone and its two methods, against the reference bounds and the central model."""
 
-import csv
 import json
 import shutil
 
 import numpy as np
 import pytest
+from tiny_case import read_rows, write_rows
 
 from bench import central
 
 CONE = "solver.network=cone"
-
-
-def read_rows(path):
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.fixture
@@ -91,11 +86,7 @@ def test_plain_admm_gives_a_plan_when_it_is_cut_short(plan, ieee33):
 
 
 def add_column(path, name, value_in):
-    rows = [row | {name: value_in(row)} for row in read_rows(path)]
-    with path.open("w", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(rows)
+    write_rows(path, [row | {name: value_in(row)} for row in read_rows(path)])
 
 
 def write_series(folder, name, column, values):

@@ -1,6 +1,5 @@
 """Plans at default settings, against the reference optima and the independent audit."""
 
-import csv
 import json
 import os
 import subprocess
@@ -8,13 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from tiny_case import read_rows
 
 SHARED = Path(os.environ.get("SUNFLOCK_SHARED", Path(__file__).resolve().parents[3] / "shared"))
-
-
-def read_rows(path):
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def reference_rows():

@@ -88,14 +88,6 @@ def opened(browser):
     return open_report
 
 
-@pytest.fixture(scope="module")
-def example(run, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("report") / "example"
-    run("init", folder)
-    run("plan", folder, "--out", folder / "plan")
-    return folder
-
-
 def series(page, title, label):
     return page.evaluate(CHART_SERIES, [title, label])
 
@@ -140,8 +132,8 @@ def small_case(folder, homes, start="2024-01-10T00:00", zone="UTC", slots=24, mo
     return folder
 
 
-def test_the_answer_and_the_charts_are_the_plans(opened, example):
-    plan = example / "plan"
+def test_the_answer_and_the_charts_are_the_plans(opened, planned):
+    plan = planned / "plan"
     summary = json.loads((plan / "summary.json").read_text())
     with opened(plan) as page:
         assert sections(page) == [
@@ -172,10 +164,10 @@ def test_the_answer_and_the_charts_are_the_plans(opened, example):
         assert lowest == pytest.approx(summary["min_voltage_pu"], abs=1e-5)
 
 
-def test_a_home_is_picked_and_a_voltage_read_on_a_phone(opened, example):
-    schedules = pd.read_csv(example / "plan/schedules.csv", index_col="home")
-    accounts = pd.read_csv(example / "plan/homes.csv", index_col="home")
-    with opened(example / "plan", width=360) as page:
+def test_a_home_is_picked_and_a_voltage_read_on_a_phone(opened, planned):
+    schedules = pd.read_csv(planned / "plan/schedules.csv", index_col="home")
+    accounts = pd.read_csv(planned / "plan/homes.csv", index_col="home")
+    with opened(planned / "plan", width=360) as page:
         assert page.locator("#homes option").count() == len(accounts)
         for home in accounts.index[[1, 2, -1]]:
             pick_home(page, home)
@@ -186,7 +178,7 @@ def test_a_home_is_picked_and_a_voltage_read_on_a_phone(opened, example):
         page.get_by_label("Voltage by bus and slot").click(position={"x": 200, "y": 150})
         reading = page.locator(".readout", has_text=" pu").inner_text()
     bus, rest = reading.removeprefix("Bus ").split(", ")
-    buses = pd.read_csv(example / "plan/buses.csv", dtype={"bus": str})
+    buses = pd.read_csv(planned / "plan/buses.csv", dtype={"bus": str})
     row = buses[(buses.bus == bus) & buses.time.str.contains(f"T{rest[:5]}")]
     assert float(rest.split()[-2]) == pytest.approx(row.voltage_pu.item(), abs=6e-5)
 
@@ -219,8 +211,8 @@ def test_a_clock_change_without_a_feeder(opened, run, tmp_path):
     assert dict(ticks)["12:00"] == 11  # 01:00 does not exist on that day.
 
 
-def test_an_infeasible_plan_says_so_first(opened, run, example, tmp_path):
-    run("plan", example, "--set", "feeder.voltage_min_pu=0.9999", "--out", tmp_path, expect=3)
+def test_an_infeasible_plan_says_so_first(opened, run, planned, tmp_path):
+    run("plan", planned, "--set", "feeder.voltage_min_pu=0.9999", "--out", tmp_path, expect=3)
     with opened(tmp_path) as page:
         assert page.inner_text(".verdict.failed h2").startswith("Infeasible")
         assert "lower voltage limit of 0.9999" in page.inner_text(".verdict")
@@ -255,14 +247,14 @@ def test_phases_ratings_and_wear(opened, run, tmp_path):
         assert "battery wear" in page.inner_text("#answer")
 
 
-def test_the_report_is_the_same_on_any_number_of_threads(run, example, tmp_path):
-    run("plan", example, "--threads", 1, "--out", tmp_path)
-    assert (tmp_path / "report.html").read_bytes() == (example / "plan/report.html").read_bytes()
+def test_the_report_is_the_same_on_any_number_of_threads(run, planned, tmp_path):
+    run("plan", planned, "--threads", 1, "--out", tmp_path)
+    assert (tmp_path / "report.html").read_bytes() == (planned / "plan/report.html").read_bytes()
 
 
-def test_a_sweep_with_a_plan_that_fails(opened, run, example, tmp_path):
+def test_a_sweep_with_a_plan_that_fails(opened, run, planned, tmp_path):
     vary = ["market.risk_weight=0,0.5,2", "feeder.voltage_min_pu=0.95,0.9999"]
-    run("sweep", example, "--vary", vary[0], "--vary", vary[1], "--out", tmp_path, expect=None)
+    run("sweep", planned, "--vary", vary[0], "--vary", vary[1], "--out", tmp_path, expect=None)
     points = pd.read_csv(tmp_path / "sweep.csv").query("status != 'infeasible'")
     with opened(tmp_path, width=360) as page:
         assert page.inner_text(".verdict h2") == "3 of 6 plans failed"
@@ -275,10 +267,10 @@ def test_a_sweep_with_a_plan_that_fails(opened, run, example, tmp_path):
         assert "envelope" not in page.inner_text("#plans")
 
 
-def test_a_sweep_of_replans_with_envelopes(opened, run, example, tmp_path):
-    run("plan", example, "--out", tmp_path / "first")
+def test_a_sweep_of_replans_with_envelopes(opened, run, planned, tmp_path):
+    run("plan", planned, "--out", tmp_path / "first")
     flags = ["--from", tmp_path / "first", "--at", "12:00", "--set", "envelopes.write=true"]
-    run("sweep", example, *flags, "--vary", "solar.margin=0.3,0.6", "--out", tmp_path / "sweep")
+    run("sweep", planned, *flags, "--vary", "solar.margin=0.3,0.6", "--out", tmp_path / "sweep")
     points = pd.read_csv(tmp_path / "sweep/sweep.csv")
     with opened(tmp_path / "sweep") as page:
         columns = {"Mean envelope": "mean_envelope_kw", "Off the bid made": "deviation_kwh"}
@@ -287,11 +279,11 @@ def test_a_sweep_of_replans_with_envelopes(opened, run, example, tmp_path):
             assert series(page, name, "Plans") == pytest.approx(list(points[column]), rel=1e-4)
 
 
-def test_a_backtest_with_a_day_that_fails(opened, run, example, tmp_path):
+def test_a_backtest_with_a_day_that_fails(opened, run, planned, tmp_path):
     """The last day has no real prices: it is the one that the example plans."""
-    first = pd.Timestamp(pd.read_csv(example / "plan/bid.csv").time[0][:10])
+    first = pd.Timestamp(pd.read_csv(planned / "plan/bid.csv").time[0][:10])
     dates = [f"{day:%Y-%m-%d}" for day in pd.date_range(end=first, periods=3)]
-    run("backtest", example, "--from", dates[0], "--to", dates[2], "--out", tmp_path, expect=None)
+    run("backtest", planned, "--from", dates[0], "--to", dates[2], "--out", tmp_path, expect=None)
     days = pd.read_csv(tmp_path / "days.csv").query("strategy == 'plan'").dropna(subset="cost")
     bids = pd.read_csv(tmp_path / "bids.csv").query("strategy == 'plan'")
     with opened(tmp_path) as page:
@@ -303,11 +295,11 @@ def test_a_backtest_with_a_day_that_fails(opened, run, example, tmp_path):
             assert by_slot(page, "The bids", "This plan") == pytest.approx(bid, abs=0.05)
 
 
-def test_a_replan_with_envelopes(opened, run, example, tmp_path):
-    again = ["--from", example / "plan", "--at", "12:00", "--set", "envelopes.write=true"]
-    run("plan", example, *again, "--out", tmp_path)
+def test_a_replan_with_envelopes(opened, run, planned, tmp_path):
+    again = ["--from", planned / "plan", "--at", "12:00", "--set", "envelopes.write=true"]
+    run("plan", planned, *again, "--out", tmp_path)
     envelopes = pd.read_csv(tmp_path / "envelopes.csv", index_col="home")
-    first_bid = list(pd.read_csv(example / "plan/bid.csv").port_kw)
+    first_bid = list(pd.read_csv(planned / "plan/bid.csv").port_kw)
     with opened(tmp_path) as page:
         assert "planned again at 12:00" in page.inner_text(".subtitle")
         assert by_slot(page, "The bid", "The bid already made") == pytest.approx(
