@@ -21,14 +21,8 @@ void make_source(CaseSource* place, const std::filesystem::path& path, const Ove
   new (place) CaseSource{path, overrides, FileSystem(std::move(memory))};
 }
 
-Setting settings_of(const CaseSource& source) {
-  Setting root = read_settings(source.files, source.path);
-  for (const std::string& assignment : source.overrides) apply_override(root, assignment);
-  return root;
-}
-
 FigureAndWarnings market_cost_in(const CaseSource& source, const Series& port_kw) {
-  const Setting root = settings_of(source);
+  const Setting root = read_overridden(source.path, source.overrides, source.files);
   const CaseContext context = read_context(root, source.files);
   Notes notes;
   const Market market = read_market(root, context, notes);
@@ -36,7 +30,7 @@ FigureAndWarnings market_cost_in(const CaseSource& source, const Series& port_kw
 }
 
 FigureAndWarnings solar_margin_in(const CaseSource& source) {
-  const Setting root = settings_of(source);
+  const Setting root = read_overridden(source.path, source.overrides, source.files);
   Notes notes;
   const Solar solar = read_solar(root, read_context(root, source.files), notes);
   return {solar_margin(solar), notes.warnings};

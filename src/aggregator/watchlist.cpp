@@ -53,10 +53,6 @@ Extremes find_extremes(const Tile& tile) {
 
 }  // namespace
 
-double tolerance_of(Limit limit) {
-  return limit == Limit::rating ? kRatingTolerance : kVoltageTolerancePu;
-}
-
 Lanes voltage_excess_pu(const Tile& tile) {
   const Extremes extremes = find_extremes(tile);
   Lanes excess;

@@ -41,8 +41,6 @@ class Watchlist {
   std::vector<double> peaks_;
 };
 
-double tolerance_of(Limit limit);
-
 // How far the worst voltage of each lane is outside its limits; negative if all are inside.
 Lanes voltage_excess_pu(const Tile& tile);
 

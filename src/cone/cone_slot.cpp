@@ -23,8 +23,7 @@ struct Reading {
 std::array<Reading, 3> read_line(const ConeLine& line, const LineFlow& flow,
                                  const LinePrices& prices) {
   const auto read = [](Limit limit, double excess, const Slack& slack, double unit) {
-    return Reading{limit, excess / unit, slack.price * unit,
-                   limit == Limit::rating ? kRatingTolerance : kVoltageTolerancePu};
+    return Reading{limit, excess / unit, slack.price * unit, tolerance_of(limit)};
   };
   return {read(Limit::low_voltage, line.min_v - flow.v, prices.low_v, 2 * std::sqrt(line.min_v)),
           read(Limit::high_voltage, flow.v - line.max_v, prices.high_v, 2 * std::sqrt(line.max_v)),

@@ -181,8 +181,7 @@ bool Admm::proves_infeasible() {
   const double present = sum.constant + dot(price.values(), proposal.grid_kw.values());
   if (!(present > sum.tolerated)) return false;
 
-  double largest = 0;
-  for (const double value : price.values()) largest = std::max(largest, std::abs(value));
+  const double largest = largest_size(price.values());
   if (largest == 0) return true;
   const double factor = kDwarfing * price_scale_ / largest;
   for (double& value : price.values()) value *= factor;

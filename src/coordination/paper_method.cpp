@@ -14,12 +14,6 @@ constexpr int kRoundsWithoutProgress = 2000;
 // The AC step leaves out the losses' curvature, and oscillates under a penalty near it.
 constexpr double kCurvatureMargin = 2;
 
-double largest_size(std::span<const double> values) {
-  double largest = 0;
-  for (const double value : values) largest = std::max(largest, std::abs(value));
-  return largest;
-}
-
 // A typical price over a typical home's peak power, so that the currency and the size of the homes
 // do not change the rounds.
 double default_rho(Search& search) {

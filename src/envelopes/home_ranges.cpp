@@ -1,20 +1,13 @@
 #include "envelopes/home_ranges.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 #include <string_view>
 
+#include "model/sum_by_site.hpp"
+#include "numerics/dot.hpp"
+
 namespace sunflock::internal {
-namespace {
-
-double peak(const Series& kw) {
-  double largest = 0;
-  for (const double value : kw) largest = std::max(largest, std::abs(value));
-  return largest;
-}
-
-}  // namespace
 
 HomeRanges::HomeRanges(const Homes& homes, const Matrix& grid_kw, std::span<const Site> sites)
     : homes_(homes), grid_kw_(grid_kw), homes_at_(sites.size()) {
@@ -24,7 +17,8 @@ HomeRanges::HomeRanges(const Homes& homes, const Matrix& grid_kw, std::span<cons
   for (const Home& home : homes.list) {
     homes_at_[site_at.at({home.site.bus, home.site.phases})].push_back(count(reach_kw_));
     const double battery_kw = std::max(home.battery.charge_kw, home.battery.discharge_kw);
-    reach_kw_.push_back(2 * (peak(home.load_kw) + peak(home.pv_forecast_kw) + battery_kw));
+    reach_kw_.push_back(
+        2 * (largest_size(home.load_kw) + largest_size(home.pv_forecast_kw) + battery_kw));
   }
 }
 
@@ -53,16 +47,6 @@ double HomeRanges::usable_kw(int site, int slot, End end, double allowance_kw) c
   return sum;
 }
 
-Matrix HomeRanges::site_sums() const {
-  Matrix sums(count(homes_at_), grid_kw_.columns());
-  for (int site = 0; site < sums.rows(); ++site) {
-    for (const int home : homes_at_[site]) {
-      for (int slot = 0; slot < sums.columns(); ++slot) sums(site, slot) += grid_kw_(home, slot);
-    }
-  }
-  return sums;
-}
-
 Envelopes HomeRanges::envelopes(const Allowances& allowances) const {
   Envelopes result{grid_kw_, grid_kw_};
   for (int site = 0; site < count(homes_at_); ++site) {
@@ -82,11 +66,11 @@ Envelopes HomeRanges::envelopes(const Allowances& allowances) const {
 Envelopes find_envelopes(const Grid& grid, const Homes& homes, const FleetOutline& outline,
                          const Matrix& grid_kw) {
   const HomeRanges ranges(homes, grid_kw, outline.sites);
-  return ranges.envelopes(
-      find_allowances({grid, outline.sites, ranges.site_sums(), outline.reactive_kvar,
-                       ranges.largest_kw(), [&](int site, int slot, End end, double kw) {
-                         return ranges.usable_kw(site, slot, end, kw);
-                       }}));
+  return ranges.envelopes(find_allowances(
+      {grid, outline.sites, sum_by_site(homes, outline.sites, grid_kw), outline.reactive_kvar,
+       ranges.largest_kw(), [&](int site, int slot, End end, double kw) {
+         return ranges.usable_kw(site, slot, end, kw);
+       }}));
 }
 
 }  // namespace sunflock::internal

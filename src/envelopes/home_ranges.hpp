@@ -14,7 +14,6 @@ class HomeRanges {
 
   double largest_kw() const;
   double usable_kw(int site, int slot, End end, double allowance_kw) const;
-  Matrix site_sums() const;
   Envelopes envelopes(const Allowances& allowances) const;
 
  private:

@@ -10,6 +10,7 @@
 
 #include "home/meter.hpp"
 #include "home/reach.hpp"
+#include "numerics/dot.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -90,16 +91,13 @@ void sum_sites(const Homes& homes, const Horizon& horizon, Census& census) {
   for (int index = 0; index < count(homes.list); ++index) {
     const Home& home = homes.list[index];
     const int site = census.site[index];
-    const auto add_load = [&home](double factor, std::span<double> sum) {
-      for (int slot = 0; slot < count(sum); ++slot) sum[slot] += factor * home.load_kw[slot];
-    };
-    add_load(kvar_per_load_kw(home), outline.reactive_kvar.row(site));
+    add_scaled(outline.reactive_kvar.row(site), kvar_per_load_kw(home), home.load_kw);
     outline.weight_kw[site] += census.weight[index];
     outline.flexible_homes += census.weight[index] > 0 ? 1 : 0;
     if (census.weight[index] > 0) {
       census.flexible.push_back(index);
     } else {
-      add_load(1, census.constant_kw.row(site));
+      add_scaled(census.constant_kw.row(site), 1, home.load_kw);
       census.constant_bills +=
           true_bill(homes.tariffs[home.tariff], home.load_kw, horizon.slot_hours());
     }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 
 namespace sunflock::internal {
@@ -17,6 +19,12 @@ inline double dot(std::span<const double> left, std::span<const double> right) {
   for (; i < left.size(); ++i) rest += left[i] * right[i];
   return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7])) +
          rest;
+}
+
+inline double largest_size(std::span<const double> values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
 }
 
 // total += factor * values

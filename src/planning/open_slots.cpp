@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <utility>
+
+#include "numerics/dot.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -40,9 +41,7 @@ Case open_part(const Case& problem, const Bid& earlier, int past_slots,
   open.homes = open_part(std::move(open.homes), past_slots, stored_kwh);
   drop_past_of(past_slots, open.grid.import_limit_kw, open.grid.export_limit_kw,
                open.grid.load_factor);
-  for (const double kw : std::span(earlier.port_kw).first(past_slots)) {
-    open.grid.past_peak_kw = std::max(open.grid.past_peak_kw, std::abs(kw));
-  }
+  open.grid.past_peak_kw = largest_size(std::span(earlier.port_kw).first(past_slots));
   return open;
 }
 

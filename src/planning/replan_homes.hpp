@@ -30,7 +30,4 @@ struct WholeAccounts {
 WholeAccounts whole_accounts(const Homes& homes, const Solar& solar, const Horizon& horizon,
                              const Schedules& whole, int past_slots);
 
-// The sum of the homes' series at each of `sites`, which must hold every home's.
-Matrix sum_by_site(const Homes& homes, std::span<const Site> sites, const Matrix& by_home);
-
 }  // namespace sunflock::internal

@@ -10,6 +10,7 @@
 #include "envelopes/home_ranges.hpp"
 #include "home/meter.hpp"
 #include "model/case_digest.hpp"
+#include "model/sum_by_site.hpp"
 #include "planning/open_slots.hpp"
 #include "planning/settlement.hpp"
 #include "solar/margin.hpp"

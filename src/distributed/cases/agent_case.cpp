@@ -4,6 +4,7 @@
 
 #include "distributed/cases/nats_section.hpp"
 #include "distributed/wire/subjects.hpp"
+#include "files/case/case_reader.hpp"
 #include "files/case/defaults.hpp"
 #include "files/case/sections.hpp"
 #include "files/output/csv_rows.hpp"

@@ -8,6 +8,7 @@
 
 #include "distributed/cases/nats_section.hpp"
 #include "distributed/wire/subjects.hpp"
+#include "files/case/case_reader.hpp"
 #include "files/case/home_table.hpp"
 #include "files/case/sections.hpp"
 #include "files/case/slot_values.hpp"
@@ -24,10 +25,7 @@ class HostTable {
   HostTable(Text text, const Grid& grid)
       : grid_(grid), table_(std::move(text), {.header_words = columns_}) {
     table_.reject_unknown_columns(columns_);
-    std::vector<std::string_view> names;
-    names.reserve(grid.feeder.buses.size());
-    for (const Bus& bus : grid.feeder.buses) names.emplace_back(bus.name);
-    buses_ = NameIndex(std::move(names));
+    buses_ = index_names(grid.feeder.buses);
   }
 
   // Rows of one host and site are added together.

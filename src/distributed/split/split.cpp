@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <map>
 
-#include "distributed/cases/nats_section.hpp"
 #include "distributed/split/parts.hpp"
 #include "distributed/wire/codec.hpp"
+#include "files/case/case_reader.hpp"
 #include "files/output/atomic_folder.hpp"
 #include "files/output/output_file.hpp"
 #include "model/parallel.hpp"

@@ -59,6 +59,13 @@ DescribedCase read_sections(const Setting& root, const CaseContext& context) {
 
 }  // namespace
 
+Setting read_overridden(const std::filesystem::path& path, const Overrides& overrides,
+                        const FileSystem& files) {
+  Setting root = read_settings(files, path);
+  for (const std::string& assignment : overrides) apply_override(root, assignment);
+  return root;
+}
+
 struct CaseReader::State {
   FileSystem files;
   Setting root;

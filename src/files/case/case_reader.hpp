@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "files/case/setting.hpp"
 #include "files/text/source.hpp"
 #include "model/case.hpp"
 
@@ -16,6 +17,10 @@ namespace sunflock::internal {
 // Each is "section.key=value". A value is typed as in TOML, and a bare word is a string. A path is
 // relative to the current folder.
 using Overrides = std::vector<std::string>;
+
+// The case file with these on top, for those who read only some sections.
+Setting read_overridden(const std::filesystem::path& path, const Overrides& overrides,
+                        const FileSystem& files = {});
 
 struct ReadOptions {
   Overrides overrides;                     // On top of the reader's own.

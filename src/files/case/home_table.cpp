@@ -60,13 +60,6 @@ constexpr std::array<std::string_view, 20> kColumnNames = {"id",
                                                            "wear_per_kwh",
                                                            "shortfall_risk"};
 
-NameIndex index_names(const auto& things) {
-  std::vector<std::string_view> names;
-  names.reserve(things.size());
-  for (const auto& thing : things) names.emplace_back(thing.name);
-  return NameIndex(std::move(names));
-}
-
 class HomeParser {
  public:
   HomeParser(const Table& table, const std::vector<Tariff>& tariffs, const Grid* grid)

@@ -235,7 +235,7 @@ bool Parameter::stored_in(
 }
 
 bool Parameter::is_any_of(std::initializer_list<std::string_view> names) const {
-  return std::ranges::find(names, name) != names.end();
+  return is_one_of(name, names);
 }
 
 Vocabulary::Vocabulary(std::string_view spaced_names) {

@@ -45,8 +45,8 @@ bool says_open(const Row& row, int column, bool yes_means_closed) {
   const std::string word = lower_case(row.text(column));
   if (word.empty() || word == "closed") return false;
   if (word == "open") return true;
-  if (word == "1" || word == "true" || word == "yes" || word == "y") return !yes_means_closed;
-  if (word == "0" || word == "false" || word == "no" || word == "n") return yes_means_closed;
+  if (is_one_of(word, {"1", "true", "yes", "y"})) return !yes_means_closed;
+  if (is_one_of(word, {"0", "false", "no", "n"})) return yes_means_closed;
   row.fail(column, "it must be open or closed, yes or no, true or false, or 1 or 0");
 }
 

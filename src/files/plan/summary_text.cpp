@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "files/plan/summary_file.hpp"
+#include "files/text/words.hpp"
 #include "network/power_flow.hpp"
 
 namespace sunflock::internal {
@@ -20,8 +21,7 @@ std::string status_text(const Summary& summary) {
   } else if (within_limits) {
     text += ", the best found within every limit";
   }
-  return text + fmt::format(" ({} round{}, {:.3f} s)", summary.rounds,
-                            summary.rounds == 1 ? "" : "s", summary.seconds);
+  return text + fmt::format(" ({}, {:.3f} s)", counted(summary.rounds, "round"), summary.seconds);
 }
 
 std::string objective_text(const Summary& summary) {

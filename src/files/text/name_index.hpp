@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace sunflock::internal {
@@ -28,5 +29,12 @@ class NameIndex {
   std::vector<int> buckets_ = {kAbsent};  // Open addressing: one allocation, not one for each name.
   int first_repeat_ = kAbsent;
 };
+
+NameIndex index_names(const auto& things) {
+  std::vector<std::string_view> names;
+  names.reserve(things.size());
+  for (const auto& thing : things) names.emplace_back(thing.name);
+  return NameIndex(std::move(names));
+}
 
 }  // namespace sunflock::internal
