@@ -1,4 +1,4 @@
-# In a unity build each target is one translation unit. Highway compiles a source several times
+# In a unity build each folder is one translation unit. Highway compiles a source several times
 # over, once for each instruction set, so such a source must stay on its own.
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 function(sunflock_keep_highway_apart)
@@ -10,15 +10,21 @@ function(sunflock_keep_highway_apart)
   endforeach()
 endfunction()
 
-# sunflock_module(<name> [HOT] [DEPENDS <targets>...])
+# sunflock_module(<name> [HOT] [SUBFOLDERS <folders>...] [DEPENDS <targets>...])
 #
-# Makes the static library sunflock_<name> from the sources in the current folder. A module sees
-# only what it DEPENDS on at link time, which keeps the layers apart. HOT marks numeric code.
+# Makes the static library sunflock_<name> from the sources in the current folder and SUBFOLDERS.
+# A module links only what it DEPENDS on, which keeps the layers apart. HOT marks numeric code.
 function(sunflock_module name)
-  cmake_parse_arguments(ARG "HOT" "" "DEPENDS" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-  sunflock_keep_highway_apart(${sources})
-  add_library(sunflock_${name} STATIC ${sources})
+  cmake_parse_arguments(ARG "HOT" "" "DEPENDS;SUBFOLDERS" ${ARGN})
+  add_library(sunflock_${name} STATIC)
+  set_target_properties(sunflock_${name} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(folder IN ITEMS "" ${ARG_SUBFOLDERS})
+    cmake_path(APPEND CMAKE_CURRENT_SOURCE_DIR "${folder}" *.cpp OUTPUT_VARIABLE pattern)
+    file(GLOB sources CONFIGURE_DEPENDS "${pattern}")
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP "${name}${folder}")
+    sunflock_keep_highway_apart(${sources})
+    target_sources(sunflock_${name} PRIVATE ${sources})
+  endforeach()
   target_link_libraries(sunflock_${name} PUBLIC sunflock_headers ${ARG_DEPENDS})
   if(ARG_HOT)
     target_compile_options(sunflock_${name} PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "files/case/case_reader.hpp"
+#include "io/case/case_reader.hpp"
 #include "sunflock/errors.hpp"
 
 using namespace sunflock::internal;

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "files/feeder/formats.hpp"
+#include "io/feeder/formats.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {

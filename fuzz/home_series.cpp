@@ -1,4 +1,4 @@
-#include "files/series/home_series.hpp"
+#include "io/series/home_series.hpp"
 #include "series_input.hpp"
 
 using namespace sunflock::internal;

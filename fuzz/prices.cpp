@@ -1,4 +1,4 @@
-#include "files/series/prices.hpp"
+#include "io/series/prices.hpp"
 #include "series_input.hpp"
 
 using namespace sunflock::internal;

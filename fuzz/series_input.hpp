@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "files/series/track.hpp"
+#include "io/series/track.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {

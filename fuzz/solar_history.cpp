@@ -1,4 +1,4 @@
-#include "files/series/solar_history.hpp"
+#include "io/series/solar_history.hpp"
 #include "series_input.hpp"
 
 using namespace sunflock::internal;

@@ -1,9 +1,9 @@
-#include "files/text/table.hpp"
+#include "io/text/table.hpp"
 
 #include <cmath>
 #include <cstdlib>
 
-#include "files/text/clock.hpp"
+#include "io/text/clock.hpp"
 #include "sunflock/errors.hpp"
 
 using namespace sunflock::internal;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "distributed/wire/frames.hpp"
+#include "workflows/distributed/wire/frames.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   namespace wire = sunflock::internal::wire;

@@ -9,7 +9,7 @@
 #include <span>
 #include <string>
 
-#include "home/local_fleet.hpp"
+#include "engine/home/local_fleet.hpp"
 #include "model/parallel.hpp"
 
 namespace sunflock::internal {
@@ -123,13 +123,13 @@ class Driver {
   }
 
   void respond(const Series& request) {
-    const Offer offer{.price_per_kwh = receive_prices(),
-                      .penalty_per_kwh = receive(),
-                      .relaxation = request[1],
-                      .restart = request[2] != 0,
-                      .modes = static_cast<Modes>(request[3])};
+    const PriceSignal signal{.price_per_kwh = receive_prices(),
+                             .penalty_per_kwh = receive(),
+                             .relaxation = request[1],
+                             .restart = request[2] != 0,
+                             .modes = static_cast<Modes>(request[3])};
     send_proposal(*timed([&] {
-      fleet_->respond(offer);
+      fleet_->respond(signal);
       return &fleet_->proposal();
     }));
   }

@@ -1,10 +1,10 @@
 // A case's source, and what is worked out from one section of a case alone.
 #include "bindings.hpp"
-#include "files/case/sections.hpp"
-#include "files/example/example_case.hpp"
-#include "market/market_cost.hpp"
-#include "solar/margin.hpp"
-#include "studies/study.hpp"
+#include "engine/market/market_cost.hpp"
+#include "engine/solar/margin.hpp"
+#include "io/case/sections.hpp"
+#include "io/example/example_case.hpp"
+#include "workflows/studies/study.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -2,16 +2,16 @@
 #include <memory>
 
 #include "bindings.hpp"
-#include "files/plan/summary_file.hpp"
-#include "files/plan/summary_text.hpp"
-#include "files/plan/write_plan.hpp"
+#include "io/plan/summary_file.hpp"
+#include "io/plan/summary_text.hpp"
+#include "io/plan/write_plan.hpp"
+#include "io/report/plan_report.hpp"
 #include "model/parallel.hpp"
-#include "planning/replan.hpp"
 #include "replan_parts.hpp"
-#include "report/plan_report.hpp"
 #include "result.hpp"
-#include "studies/study.hpp"
-#include "verify/verify.hpp"
+#include "workflows/planning/replan.hpp"
+#include "workflows/studies/study.hpp"
+#include "workflows/verify/verify.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -1,13 +1,13 @@
-#include "network/power_flow.hpp"
+#include "engine/network/power_flow.hpp"
 
 #include <fmt/core.h>
 
 #include "bindings.hpp"
-#include "files/feeder/own_loads.hpp"
-#include "files/feeder/read_feeder.hpp"
-#include "files/text/words.hpp"
-#include "studies/study.hpp"
+#include "io/feeder/own_loads.hpp"
+#include "io/feeder/read_feeder.hpp"
+#include "io/text/words.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/studies/study.hpp"
 
 namespace sunflock::internal {
 namespace {

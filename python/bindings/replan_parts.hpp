@@ -2,7 +2,7 @@
 
 #include <nanobind/stl/tuple.h>
 
-#include "files/plan/read_replan.hpp"
+#include "io/plan/read_replan.hpp"
 
 namespace sunflock::internal {
 

@@ -1,7 +1,7 @@
 #include "result.hpp"
 
 #include "bindings.hpp"
-#include "report/page.hpp"
+#include "io/report/page.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "files/plan/tables.hpp"
+#include "io/plan/tables.hpp"
 
 namespace sunflock::internal {
 

@@ -3,13 +3,13 @@
 #include <mutex>
 
 #include "bindings.hpp"
+#include "io/report/study_report.hpp"
 #include "replan_parts.hpp"
-#include "report/study_report.hpp"
 #include "result.hpp"
-#include "studies/backtest.hpp"
-#include "studies/study_files.hpp"
-#include "studies/sweep.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/studies/backtest.hpp"
+#include "workflows/studies/study_files.hpp"
+#include "workflows/studies/sweep.hpp"
 
 namespace sunflock::internal {
 namespace {

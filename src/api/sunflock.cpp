@@ -4,15 +4,15 @@
 
 #include <algorithm>
 
-#include "files/case/case_reader.hpp"
-#include "files/example/example_case.hpp"
-#include "files/plan/summary_file.hpp"
-#include "files/plan/summary_text.hpp"
-#include "files/plan/tables.hpp"
-#include "files/plan/write_plan.hpp"
+#include "io/case/case_reader.hpp"
+#include "io/example/example_case.hpp"
+#include "io/plan/summary_file.hpp"
+#include "io/plan/summary_text.hpp"
+#include "io/plan/tables.hpp"
+#include "io/plan/write_plan.hpp"
 #include "model/parallel.hpp"
-#include "planning/planner.hpp"
-#include "verify/verify.hpp"
+#include "workflows/planning/planner.hpp"
+#include "workflows/verify/verify.hpp"
 
 namespace sunflock {
 

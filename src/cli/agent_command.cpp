@@ -5,14 +5,14 @@
 #include "cli/commands.hpp"
 #include "cli/nats_options.hpp"
 #include "cli/plan_outcome.hpp"
-#include "distributed/agent/agent.hpp"
-#include "distributed/agent/host_files.hpp"
-#include "distributed/cases/agent_case.hpp"
-#include "distributed/transport/open_channel.hpp"
-#include "distributed/wire/subjects.hpp"
-#include "files/output/atomic_folder.hpp"
-#include "files/output/stop.hpp"
+#include "io/output/atomic_folder.hpp"
+#include "io/output/stop.hpp"
 #include "model/status.hpp"
+#include "workflows/distributed/agent/agent.hpp"
+#include "workflows/distributed/agent/host_files.hpp"
+#include "workflows/distributed/cases/agent_case.hpp"
+#include "workflows/distributed/transport/open_channel.hpp"
+#include "workflows/distributed/wire/subjects.hpp"
 
 namespace sunflock::internal {
 namespace {

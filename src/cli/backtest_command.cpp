@@ -1,6 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/study_run.hpp"
-#include "studies/backtest.hpp"
+#include "workflows/studies/backtest.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -2,11 +2,11 @@
 
 #include "cli/commands.hpp"
 #include "cli/study_run.hpp"
-#include "files/text/number.hpp"
-#include "files/text/words.hpp"
-#include "studies/calibration.hpp"
-#include "studies/sweep.hpp"
+#include "io/text/number.hpp"
+#include "io/text/words.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/studies/calibration.hpp"
+#include "workflows/studies/sweep.hpp"
 
 namespace sunflock::internal {
 namespace {

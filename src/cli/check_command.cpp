@@ -1,12 +1,12 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "distributed/cases/agent_case.hpp"
-#include "distributed/cases/coordinator_case.hpp"
-#include "files/case/case_reader.hpp"
-#include "files/case/setting.hpp"
-#include "home/local_fleet.hpp"
-#include "network/power_flow.hpp"
-#include "solar/margin.hpp"
+#include "engine/home/local_fleet.hpp"
+#include "engine/network/power_flow.hpp"
+#include "engine/solar/margin.hpp"
+#include "io/case/case_reader.hpp"
+#include "io/case/setting.hpp"
+#include "workflows/distributed/cases/agent_case.hpp"
+#include "workflows/distributed/cases/coordinator_case.hpp"
 
 namespace sunflock::internal {
 namespace {

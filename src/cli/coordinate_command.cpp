@@ -4,13 +4,13 @@
 #include "cli/nats_options.hpp"
 #include "cli/plan_outcome.hpp"
 #include "cli/replan_options.hpp"
-#include "distributed/cases/coordinator_case.hpp"
-#include "distributed/coordinator/coordinate.hpp"
-#include "distributed/transport/open_channel.hpp"
-#include "distributed/wire/subjects.hpp"
-#include "files/output/atomic_folder.hpp"
-#include "files/plan/read_plan.hpp"
-#include "files/plan/write_plan.hpp"
+#include "io/output/atomic_folder.hpp"
+#include "io/plan/read_plan.hpp"
+#include "io/plan/write_plan.hpp"
+#include "workflows/distributed/cases/coordinator_case.hpp"
+#include "workflows/distributed/coordinator/coordinate.hpp"
+#include "workflows/distributed/transport/open_channel.hpp"
+#include "workflows/distributed/wire/subjects.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/command.hpp"
-#include "files/feeder/read_feeder.hpp"
+#include "io/feeder/read_feeder.hpp"
 
 namespace sunflock::internal {
 

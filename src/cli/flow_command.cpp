@@ -7,9 +7,9 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/feeder_options.hpp"
-#include "files/feeder/own_loads.hpp"
-#include "files/feeder/read_feeder.hpp"
-#include "network/power_flow.hpp"
+#include "engine/network/power_flow.hpp"
+#include "io/feeder/own_loads.hpp"
+#include "io/feeder/read_feeder.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {

@@ -3,8 +3,8 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/feeder_options.hpp"
-#include "files/example/example_case.hpp"
-#include "files/text/words.hpp"
+#include "io/example/example_case.hpp"
+#include "io/text/words.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {

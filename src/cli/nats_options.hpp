@@ -3,8 +3,8 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "distributed/transport/channel.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/distributed/transport/channel.hpp"
 
 namespace sunflock::internal {
 

@@ -1,10 +1,10 @@
 #include "cli/commands.hpp"
 #include "cli/plan_outcome.hpp"
 #include "cli/replan_options.hpp"
-#include "files/case/case_reader.hpp"
-#include "files/output/atomic_folder.hpp"
-#include "files/plan/write_plan.hpp"
-#include "planning/replan.hpp"
+#include "io/case/case_reader.hpp"
+#include "io/output/atomic_folder.hpp"
+#include "io/plan/write_plan.hpp"
+#include "workflows/planning/replan.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/command.hpp"
-#include "files/plan/read_replan.hpp"
+#include "io/plan/read_replan.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {

@@ -6,7 +6,7 @@
 #include <csignal>
 #include <string_view>
 
-#include "files/output/stop.hpp"
+#include "io/output/stop.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "distributed/split/split.hpp"
-#include "files/text/words.hpp"
+#include "io/text/words.hpp"
+#include "workflows/distributed/split/split.hpp"
 
 namespace sunflock::internal {
 namespace {

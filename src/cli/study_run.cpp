@@ -6,9 +6,9 @@
 #include <limits>
 
 #include "cli/progress_bar.hpp"
-#include "files/output/atomic_folder.hpp"
-#include "files/plan/summary_text.hpp"
-#include "files/text/words.hpp"
+#include "io/output/atomic_folder.hpp"
+#include "io/plan/summary_text.hpp"
+#include "io/text/words.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {

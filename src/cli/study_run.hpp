@@ -7,8 +7,8 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "studies/journal.hpp"
-#include "studies/study_files.hpp"
+#include "workflows/studies/journal.hpp"
+#include "workflows/studies/study_files.hpp"
 
 namespace sunflock::internal {
 

@@ -1,7 +1,7 @@
 #include "cli/commands.hpp"
 #include "cli/replan_options.hpp"
 #include "cli/study_run.hpp"
-#include "studies/sweep.hpp"
+#include "workflows/studies/sweep.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "files/case/case_reader.hpp"
-#include "files/text/words.hpp"
-#include "verify/verify.hpp"
+#include "io/case/case_reader.hpp"
+#include "io/text/words.hpp"
+#include "workflows/verify/verify.hpp"
 
 namespace sunflock::internal {
 namespace {

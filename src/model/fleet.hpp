@@ -4,10 +4,11 @@
 // Each home has a weight (kW; 0 if it has nothing to move) and keeps its own share of ADMM's state.
 // With y its site's price, k the slot's penalty and x its present proposal, a round is
 //
-//     granted = relaxation * x + (1 - relaxation) * granted + weight * (y_last - y) / k_last
-//     x       = argmin  bill + wear + dt * sum_t (y x + k / (2 weight) * (x - granted)^2)     (47)
+//     consensus = relaxation * x + (1 - relaxation) * consensus + weight * (y_last - y) / k_last
+//     x       = argmin  bill + wear + dt * sum_t (y x + k / (2 weight) * (x - consensus)^2) (47)
 //
-// where y_last and k_last are those of the last offer. An offer that restarts sets granted = x.
+// where y_last and k_last are those of the last price signal. A price signal that restarts sets
+// consensus = x.
 #pragma once
 
 #include <cstdint>
@@ -37,11 +38,11 @@ enum class Modes : std::uint8_t {
   free,    // Each home's step is the mixed-integer one.
 };
 
-struct Offer {
+struct PriceSignal {
   Matrix price_per_kwh;
   Series penalty_per_kwh;
   double relaxation = 1;
-  bool restart = false;  // True in the first offer.
+  bool restart = false;  // True in the first price signal.
   Modes modes = Modes::keep;
   double mode_pull = 0.1;  // The share of the penalty that holds a choosing home to its proposal.
   int turn = 0;            // It is a home's turn if its index % turns == turn.
@@ -50,13 +51,13 @@ struct Offer {
 
 struct Proposal {
   Matrix grid_kw;
-  Series movement_kw;  // For each slot, the sum over homes of (x - granted)^2 / weight.
+  Series movement_kw;  // For each slot, the sum over homes of (x - consensus)^2 / weight.
   double bills = 0;    // The true bills of the proposed grid power.
   double wear_cost = 0;
   double relaxed_cost = 0;  // Bills and wear as the convex step saw them.
   int unfollowable = 0;     // Homes that waste power in a way that no real equipment can.
   int inexact = 0;          // Those, and homes whose true bill differs from the relaxed one.
-  int modes_changed = 0;    // Homes whose modes this offer changed.
+  int modes_changed = 0;    // Homes whose modes this price signal changed.
   int unmatched = 0;        // Homes for which (53) had no solution.
 };
 
@@ -80,10 +81,10 @@ class Fleet {
 
   virtual const FleetOutline& outline() const = 0;
 
-  // The present proposal. Before the first offer it is each home's starting schedule.
+  // The present proposal. Before the first price signal it is each home's starting schedule.
   virtual const Proposal& proposal() const = 0;
 
-  virtual void respond(const Offer& offer) = 0;
+  virtual void respond(const PriceSignal& signal) = 0;
 
   virtual LeastCost least_cost(const Matrix& price_per_kwh) = 0;
 

@@ -1,6 +1,6 @@
 // Keys, overrides, sections read alone, and the reference cases.
 #include "case/small_case.hpp"
-#include "files/case/sections.hpp"
+#include "io/case/sections.hpp"
 #include "support/scratch_folder.hpp"
 #include "support/shared_data.hpp"
 

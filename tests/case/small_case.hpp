@@ -5,8 +5,8 @@
 
 #include <functional>
 
-#include "files/case/case_reader.hpp"
-#include "files/text/clock.hpp"
+#include "io/case/case_reader.hpp"
+#include "io/text/clock.hpp"
 #include "support/refusal.hpp"
 
 namespace sunflock::internal {

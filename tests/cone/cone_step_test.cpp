@@ -5,10 +5,10 @@
 #include <cmath>
 #include <random>
 
-#include "cone/cone_aggregator.hpp"
-#include "cone/cone_slot.hpp"
-#include "network/power_flow.hpp"
-#include "numerics/dot.hpp"
+#include "engine/network/power_flow.hpp"
+#include "engine/numerics/dot.hpp"
+#include "engine/solver/cone/cone_aggregator.hpp"
+#include "engine/solver/cone/cone_slot.hpp"
 #include "support/allocations.hpp"
 #include "support/grids.hpp"
 
@@ -41,7 +41,7 @@ struct RandomFeeder {
     grid.keep_ratings = true;
     if (seed % 2 == 0) grid.import_limit_kw = grid.export_limit_kw = Series(kSlots, 45);
     fleet.reactive_kvar = random_matrix(kBuses - 1, 0, 2);
-    sections = make_sections(grid, fleet.sites);
+    trees = make_radial_trees(grid, fleet.sites);
   }
 
   double uniform(double low, double high) {
@@ -64,7 +64,7 @@ struct RandomFeeder {
   std::mt19937 random;
   Grid grid = testing::bare_grid(kBuses, 0.4);
   FleetOutline fleet;
-  std::vector<Section> sections;
+  std::vector<RadialTree> trees;
 };
 
 struct RandomStep : RandomFeeder {
@@ -79,7 +79,7 @@ struct RandomStep : RandomFeeder {
   MarketStep market_step{market, 1};
   PortTerms port{grid};
   std::unique_ptr<Aggregator> cone =
-      make_cone_aggregator({grid, sections, fleet, port, market_step}, 1e-5);
+      make_cone_aggregator({grid, trees, fleet, port, market_step}, 1e-5);
   Series penalty = Series(kSlots, 0.2);
   Matrix price = Matrix(kBuses - 1, kSlots);
 };
@@ -102,9 +102,9 @@ TEST(ConeStep, WithoutWasteTheFlowIsTheAcPowerFlow) {
 TEST(ConeStep, ReachesItsOwnBound) {
   for (int seed = 0; seed < 5 * kSeeds; ++seed) {
     RandomStep test(seed);
-    const ConeFeeder feeder(test.grid, test.sections, test.fleet.reactive_kvar);
+    const ConeFeeder feeder(test.grid, test.trees, test.fleet.reactive_kvar);
     ConeSlot::Workspace space(feeder.lines, test.port);
-    ConeSlot slot(feeder, {test.grid, test.sections, test.fleet, test.port, test.market_step}, 0);
+    ConeSlot slot(feeder, {test.grid, test.trees, test.fleet, test.port, test.market_step}, 0);
     for (int solve = 0; solve < 5; ++solve) {
       const double spike = solve == 3 ? 30 : 1;
       const double market_price = spike * test.uniform(-0.1, 0.4);
@@ -155,7 +155,7 @@ TEST(ConeStep, TheBoundHoldsAtAPointThatSolvesNothing) {
     if (read_limits(test.grid, flow).front().excess > 0) continue;
     ++compared;
 
-    const ConeFeeder feeder(test.grid, test.sections, test.fleet.reactive_kvar);
+    const ConeFeeder feeder(test.grid, test.trees, test.fleet.reactive_kvar);
     ConePoint point(count(feeder.lines));
     for (int n = 0; n < count(feeder.lines); ++n) {
       point.flows[n] = {test.uniform(-9, 9), test.uniform(-9, 9), test.uniform(0.5, 1.5)};

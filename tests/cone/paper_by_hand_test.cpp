@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "planning/planner.hpp"
 #include "planning/small_cases.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/planning/planner.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "distributed/simulation.hpp"
-#include "home/meter.hpp"
-#include "network/power_flow.hpp"
+#include "engine/home/meter.hpp"
+#include "engine/network/power_flow.hpp"
 
 namespace sunflock::internal {
 namespace {

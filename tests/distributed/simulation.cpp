@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "distributed/wire/subjects.hpp"
+#include "workflows/distributed/wire/subjects.hpp"
 
 namespace sunflock::internal {
 namespace {

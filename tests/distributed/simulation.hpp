@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
-#include "distributed/agent/agent.hpp"
-#include "distributed/coordinator/coordinate.hpp"
+#include "workflows/distributed/agent/agent.hpp"
+#include "workflows/distributed/coordinator/coordinate.hpp"
 
 namespace sunflock::internal {
 

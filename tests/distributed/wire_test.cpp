@@ -4,10 +4,10 @@
 #include <cmath>
 #include <random>
 
-#include "distributed/transport/endpoint.hpp"
-#include "distributed/wire/frames.hpp"
-#include "distributed/wire/subjects.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/distributed/transport/endpoint.hpp"
+#include "workflows/distributed/wire/frames.hpp"
+#include "workflows/distributed/wire/subjects.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size);
 
@@ -28,7 +28,7 @@ std::vector<Body> one_of_each_kind() {
                   sums,
                   {Matrix(2, 4, 1), 2, 3},
                   true},
-          Offer{Matrix(2, 30, 0.1), Series(30, 0.2), 1.6, true, Modes::revise, 0.1, 1, 4},
+          PriceSignal{Matrix(2, 30, 0.1), Series(30, 0.2), 1.6, true, Modes::revise, 0.1, 1, 4},
           sums,
           AskLeastCost{Matrix(2, 30, -0.1)},
           LeastCost{1, 2},

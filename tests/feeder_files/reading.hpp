@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "files/feeder/read_feeder.hpp"
+#include "io/feeder/read_feeder.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {

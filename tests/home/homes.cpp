@@ -25,20 +25,20 @@ Battery lossless_battery(double capacity_kwh, double power_kw, double start_kwh)
           .discharge_kw = power_kw};
 }
 
-Offer uniform_offer(const Fleet& fleet, const Series& price, double penalty) {
-  Offer offer{.price_per_kwh = Matrix(count(fleet.outline().sites), count(price)),
-              .penalty_per_kwh = Series(price.size(), penalty),
-              .restart = true};
-  for (int site = 0; site < offer.price_per_kwh.rows(); ++site) {
-    std::ranges::copy(price, offer.price_per_kwh.row(site).begin());
+PriceSignal uniform_signal(const Fleet& fleet, const Series& price, double penalty) {
+  PriceSignal signal{.price_per_kwh = Matrix(count(fleet.outline().sites), count(price)),
+                     .penalty_per_kwh = Series(price.size(), penalty),
+                     .restart = true};
+  for (int site = 0; site < signal.price_per_kwh.rows(); ++site) {
+    std::ranges::copy(price, signal.price_per_kwh.row(site).begin());
   }
-  return offer;
+  return signal;
 }
 
 Schedules settle_at(LocalFleet& fleet, const Series& price, Modes modes) {
-  Offer offer = uniform_offer(fleet, price, 0.01);
-  offer.modes = modes;
-  for (int round = 0; round < 20; ++round) fleet.respond(offer);
+  PriceSignal signal = uniform_signal(fleet, price, 0.01);
+  signal.modes = modes;
+  for (int round = 0; round < 20; ++round) fleet.respond(signal);
   fleet.keep();
   return fleet.schedules();
 }
@@ -86,13 +86,13 @@ Street random_street(Dice& dice, int homes, int slots, int buses) {
   return street;
 }
 
-Offer random_offer(Dice& dice, const Fleet& fleet, double least_price) {
+PriceSignal random_signal(Dice& dice, const Fleet& fleet, double least_price) {
   const int slots = fleet.proposal().grid_kw.columns();
-  Offer offer = uniform_offer(fleet, Series(slots), 0.1);
-  for (int site = 0; site < offer.price_per_kwh.rows(); ++site) {
-    std::ranges::copy(dice.series(slots, least_price, 0.4), offer.price_per_kwh.row(site).begin());
+  PriceSignal signal = uniform_signal(fleet, Series(slots), 0.1);
+  for (int site = 0; site < signal.price_per_kwh.rows(); ++site) {
+    std::ranges::copy(dice.series(slots, least_price, 0.4), signal.price_per_kwh.row(site).begin());
   }
-  return offer;
+  return signal;
 }
 
 }  // namespace sunflock::internal

@@ -8,7 +8,7 @@
 #include <random>
 #include <string>
 
-#include "home/local_fleet.hpp"
+#include "engine/home/local_fleet.hpp"
 
 namespace sunflock::internal {
 
@@ -28,7 +28,7 @@ struct Street {
 Battery lossless_battery(double capacity_kwh, double power_kw, double start_kwh = 0);
 
 // The same prices at every site.
-Offer uniform_offer(const Fleet& fleet, const Series& price, double penalty);
+PriceSignal uniform_signal(const Fleet& fleet, const Series& price, double penalty);
 
 // Runs rounds at fixed prices, each pulled to the last, and gives the kept schedules.
 Schedules settle_at(LocalFleet& fleet, const Series& price, Modes modes = Modes::keep);
@@ -56,6 +56,6 @@ class Dice {
 
 // Homes of every kind, on `buses` buses in turn. Each can stay idle.
 Street random_street(Dice& dice, int homes, int slots, int buses);
-Offer random_offer(Dice& dice, const Fleet& fleet, double least_price);
+PriceSignal random_signal(Dice& dice, const Fleet& fleet, double least_price);
 
 }  // namespace sunflock::internal

@@ -1,7 +1,7 @@
 // The fleet's side of the coordination, on cases worked by hand.
 
+#include "engine/home/meter.hpp"
 #include "home/homes.hpp"
-#include "home/meter.hpp"
 #include "model/parallel.hpp"
 #include "support/allocations.hpp"
 
@@ -40,18 +40,18 @@ TEST(LocalFleet, StepsAndUpdatesWhatItWasGranted) {
   const Street street = buying_early();
   const auto fleet = street.fleet();
   // Shifting s saves 0.2 s and costs 2 * 0.4 / (2 * 2) s^2, so s = 0.5.
-  Offer offer = uniform_offer(*fleet, {0, 0}, 0.4);
-  fleet->respond(offer);
+  PriceSignal signal = uniform_signal(*fleet, {0, 0}, 0.4);
+  fleet->respond(signal);
   EXPECT_THAT(row_of(fleet->proposal().grid_kw), near({0.5, 1.5}));
   EXPECT_THAT(fleet->proposal().movement_kw, near({0.125, 0.125}));
   EXPECT_NEAR(fleet->proposal().bills, 0.5, 1e-12);
 
   // Granted is 1.6 x - 0.6 (0, 2) - 2 (0.1, 0) / 0.4 = (0.3, 1.2). With the penalty doubled,
   // 0.4 (s - 0.3) + 0.4 (s - 0.8) = 0.1, so s = 0.675.
-  offer = uniform_offer(*fleet, {0.1, 0}, 0.8);
-  offer.restart = false;
-  offer.relaxation = 1.6;
-  fleet->respond(offer);
+  signal = uniform_signal(*fleet, {0.1, 0}, 0.8);
+  signal.restart = false;
+  signal.relaxation = 1.6;
+  fleet->respond(signal);
   EXPECT_THAT(row_of(fleet->proposal().grid_kw), near({0.675, 1.325}));
 }
 
@@ -62,7 +62,7 @@ TEST(LocalFleet, LeastCostCountsConstantHomesAndLeavesTheProposal) {
   street.add({1, 0}, {0.2, 0.2}, {0, 0}).site = shared_site;
   const auto fleet = street.fleet();
   const Matrix before = fleet->proposal().grid_kw;
-  const LeastCost least = fleet->least_cost(uniform_offer(*fleet, {0.05, 0.1}, 1).price_per_kwh);
+  const LeastCost least = fleet->least_cost(uniform_signal(*fleet, {0.05, 0.1}, 1).price_per_kwh);
   EXPECT_NEAR(least.relaxed, 2 * 0.15 + 0.55 + 0.25, 1e-12);
   EXPECT_EQ(least.fixed, least.relaxed);
   EXPECT_EQ(fleet->proposal().grid_kw, before);
@@ -73,10 +73,10 @@ TEST(LocalFleet, KeepsItsPlanThroughLaterRoundsAndAccountsForIt) {
   street.homes.list[0].battery.wear_per_kwh = 0.02;
   street.add({1, 1}, {0.2, 0.2}, {0, 0});
   const auto fleet = street.fleet();
-  const Offer offer = uniform_offer(*fleet, {0, 0}, 0.36);  // As above, s = 0.18 / 0.36.
-  fleet->respond(offer);
+  const PriceSignal signal = uniform_signal(*fleet, {0, 0}, 0.36);  // As above, s = 0.18 / 0.36.
+  fleet->respond(signal);
   EXPECT_NEAR(fleet->keep().wear_cost, 0.01, 1e-12);
-  fleet->respond(offer);
+  fleet->respond(signal);
   EXPECT_THAT(row_of(fleet->schedules().stored_kwh), near({0.5, 0}));
 
   const AloneOutcome alone = fleet->plan_alone();
@@ -116,11 +116,11 @@ std::vector<Series> transcript(const Street& street) {
   };
   const auto fleet = street.fleet();
   for (const Modes modes : {Modes::keep, Modes::keep, Modes::repair, Modes::revise}) {
-    Offer offer = random_offer(dice, *fleet, -0.4);
-    offer.restart = shown.empty();
-    offer.modes = modes;
-    fleet->respond(offer);
-    const LeastCost least = fleet->least_cost(offer.price_per_kwh);
+    PriceSignal signal = random_signal(dice, *fleet, -0.4);
+    signal.restart = shown.empty();
+    signal.modes = modes;
+    fleet->respond(signal);
+    const LeastCost least = fleet->least_cost(signal.price_per_kwh);
     show(fleet->proposal().grid_kw);
     shown.push_back(fleet->proposal().movement_kw);
     shown.push_back({fleet->proposal().relaxed_cost, least.relaxed, least.fixed});
@@ -151,9 +151,9 @@ TEST(LocalFleet, HomesThatShareASiteActAsTheyWouldApart) {
   for (int round = 0; round < 3; ++round) {
     const Series price = dice.series(12, 0, 0.3);
     for (LocalFleet* fleet : {together.get(), each.get()}) {
-      Offer offer = uniform_offer(*fleet, price, 0.1);
-      offer.restart = round == 0;
-      fleet->respond(offer);
+      PriceSignal signal = uniform_signal(*fleet, price, 0.1);
+      signal.restart = round == 0;
+      fleet->respond(signal);
     }
   }
   for (int site = 0; site < 3; ++site) {
@@ -169,12 +169,12 @@ TEST(LocalFleet, ARoundAllocatesNothing) {
   Dice dice(9);
   const Street street = random_street(dice, 300, 48, 20);
   const auto fleet = street.fleet();
-  Offer offer = random_offer(dice, *fleet, -0.5);
+  PriceSignal signal = random_signal(dice, *fleet, -0.5);
   const auto before = sunflock::testing::allocation_count();
   for (const Modes modes : {Modes::keep, Modes::repair, Modes::match, Modes::revise, Modes::free}) {
-    offer.modes = modes;
-    fleet->respond(offer);
-    fleet->least_cost(offer.price_per_kwh);
+    signal.modes = modes;
+    fleet->respond(signal);
+    fleet->least_cost(signal.price_per_kwh);
     fleet->keep();
   }
   EXPECT_EQ(sunflock::testing::allocation_count(), before);

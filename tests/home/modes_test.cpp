@@ -1,7 +1,7 @@
 // The binaries: where the relaxation fails, and what a home chooses instead.
 #include <algorithm>
 
-#include "home/home_solver.hpp"
+#include "engine/home/home_solver.hpp"
 #include "home/homes.hpp"
 
 namespace sunflock::internal {
@@ -31,18 +31,18 @@ TEST(HomeModes, RepairFindsTheRealOptimumAndRevisionLeavesIt) {
   const Street street = paid_to_import();
   const auto fleet = street.fleet();
   settle_at(*fleet, {0, 0});
-  Offer offer = uniform_offer(*fleet, {0, 0}, 0.01);
-  offer.modes = Modes::repair;
-  fleet->respond(offer);
+  PriceSignal signal = uniform_signal(*fleet, {0, 0}, 0.01);
+  signal.modes = Modes::repair;
+  fleet->respond(signal);
   EXPECT_EQ(fleet->proposal().modes_changed, 1);
   EXPECT_EQ(fleet->proposal().inexact, 0);
   EXPECT_THAT(row_of(fleet->proposal().grid_kw), near({-1, 2}));
-  const LeastCost least = fleet->least_cost(offer.price_per_kwh);
+  const LeastCost least = fleet->least_cost(signal.price_per_kwh);
   EXPECT_NEAR(least.relaxed, -4.0 / 3, 1e-9);
   EXPECT_NEAR(least.fixed, -1, 1e-9);
 
-  offer.modes = Modes::revise;
-  fleet->respond(offer);
+  signal.modes = Modes::revise;
+  fleet->respond(signal);
   EXPECT_EQ(fleet->proposal().modes_changed, 0);
 }
 
@@ -51,12 +51,12 @@ TEST(HomeModes, MatchCountsTheHomesThatCannotFollow) {
   street.add({0, 2}, {0.1, 0.3}, {0, 0}).battery = lossless_battery(2, 2);
   const auto fleet = street.fleet();
   settle_at(*fleet, {0, 0});
-  Offer offer = uniform_offer(*fleet, {0, 0}, 0.01);
-  offer.modes = Modes::match;
-  fleet->respond(offer);
+  PriceSignal signal = uniform_signal(*fleet, {0, 0}, 0.01);
+  signal.modes = Modes::match;
+  fleet->respond(signal);
   EXPECT_EQ(fleet->proposal().unmatched, 1);
   EXPECT_EQ(fleet->proposal().unfollowable, 0);
-  fleet->respond(offer);
+  fleet->respond(signal);
   EXPECT_EQ(fleet->proposal().modes_changed, 0);
 }
 

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/numerics/instruction_set.hpp"
 #include "home/homes.hpp"
-#include "numerics/instruction_set.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -15,14 +15,14 @@ class PatternSearchWith : public ::testing::TestWithParam<InstructionSet> {
   }
   void TearDown() override { instruction_set() = widest_instruction_set(); }
 
-  // Gives both fleets the offer, and compares their proposals and least costs.
-  void expect_same_round(LocalFleet& fast, LocalFleet& plain, const Offer& offer) {
-    Matrix dwarfing = offer.price_per_kwh;
+  // Gives both fleets the price signal, and compares their proposals and least costs.
+  void expect_same_round(LocalFleet& fast, LocalFleet& plain, const PriceSignal& signal) {
+    Matrix dwarfing = signal.price_per_kwh;
     for (double& price : dwarfing.values()) price *= 1e6;
     const auto run = [&](LocalFleet& fleet, InstructionSet instructions) {
       instruction_set() = instructions;
-      fleet.respond(offer);
-      return Series{fleet.proposal().relaxed_cost, fleet.least_cost(offer.price_per_kwh).relaxed,
+      fleet.respond(signal);
+      return Series{fleet.proposal().relaxed_cost, fleet.least_cost(signal.price_per_kwh).relaxed,
                     1e-6 * fleet.least_cost(dwarfing).relaxed};
     };
     const Series expected = run(plain, InstructionSet::baseline);
@@ -44,15 +44,15 @@ TEST_P(PatternSearchWith, AgreesWithTheFullPassAndSeldomNeedsIt) {
     const Street street = random_street(dice, slots < 100 ? 150 : 20, slots, 150);
     const auto fast = street.fleet();
     const auto plain = street.fleet({.shortcut = false});
-    Offer offer;
+    PriceSignal signal;
     for (int round = 0; round < 9; ++round) {
-      if (round % 3 == 0) offer = random_offer(dice, *fast, round == 0 ? 0 : -0.6);
+      if (round % 3 == 0) signal = random_signal(dice, *fast, round == 0 ? 0 : -0.6);
       if (round == 6) {
-        for (double& penalty : offer.penalty_per_kwh) penalty *= std::pow(10, dice.between(-3, 3));
+        for (double& penalty : signal.penalty_per_kwh) penalty *= std::pow(10, dice.between(-3, 3));
       }
-      offer.relaxation = 1.6;
-      expect_same_round(*fast, *plain, offer);
-      offer.restart = false;
+      signal.relaxation = 1.6;
+      expect_same_round(*fast, *plain, signal);
+      signal.restart = false;
     }
     EXPECT_EQ(plain->step_counts().full_passes, plain->step_counts().steps);
     EXPECT_LE(fast->step_counts().full_passes, fast->step_counts().steps / 100);
@@ -68,7 +68,7 @@ TEST_P(PatternSearchWith, AgreesWithTheFullPassUnderFixedModes) {
     const Schedules start = settle_at(*street.fleet(), dice.series(slots, -0.6, 0.2));
     const auto fast = street.fleet({.start = &start});
     const auto plain = street.fleet({.start = &start, .shortcut = false});
-    expect_same_round(*fast, *plain, random_offer(dice, *fast, -0.6));
+    expect_same_round(*fast, *plain, random_signal(dice, *fast, -0.6));
     EXPECT_EQ(fast->proposal().unfollowable, 0);
   }
 }

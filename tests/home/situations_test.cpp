@@ -156,8 +156,8 @@ TEST(HomeSituation, OtherUnitsGiveTheSamePlanScaled) {
   }
   const auto small = street.fleet();
   const auto large = scaled.fleet();
-  small->respond(uniform_offer(*small, Series(24, -0.1), 0.1));
-  large->respond(uniform_offer(*large, Series(24, -10), 10));
+  small->respond(uniform_signal(*small, Series(24, -0.1), 0.1));
+  large->respond(uniform_signal(*large, Series(24, -10), 10));
   for (int home = 0; home < 20; ++home) {
     Series grid_kw = row_of(large->proposal().grid_kw, home);
     scale(grid_kw, 1e-3);

@@ -1,11 +1,11 @@
-#include "network/power_flow.hpp"
+#include "engine/network/power_flow.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <numbers>
 
-#include "files/example/baran_wu.hpp"
+#include "io/example/baran_wu.hpp"
 #include "sunflock/errors.hpp"
 #include "support/grids.hpp"
 #include "support/instruction_sets.hpp"

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "network/priced_flow.hpp"
+#include "engine/network/priced_flow.hpp"
 #include "support/grids.hpp"
 #include "support/instruction_sets.hpp"
 
@@ -40,7 +40,7 @@ class Prices : public ::testing::TestWithParam<int> {
 
   Grid grid = mixed_grid(GetParam());
   std::vector<Site> sites{{"4", Phases::a}, {"5", Phases::c}};
-  std::vector<Section> sections = make_sections(grid, sites);
+  std::vector<RadialTree> trees = make_radial_trees(grid, sites);
   Matrix active_kw{2, 1, 9};
   Matrix reactive_kvar{2, 1, 2};
 };
@@ -52,13 +52,12 @@ TEST_P(Prices, AreTheDerivativesOfThePricedPortAndLimits) {
   const auto cost = [&](int site, double extra_kw) {
     Matrix kw = active_kw;
     kw(site, 0) += extra_kw;
-    const Flow flow = priced_flow(grid, sections, kw, reactive_kvar, nullptr).flow;
+    const Flow flow = priced_flow(grid, trees, kw, reactive_kvar, nullptr).flow;
     return 0.3 * flow.port_kw[0] + 40 * std::pow(flow.voltage_pu(row_of(4, 0), 0), 2) / (2 * 1.1) -
            25 * std::pow(flow.voltage_pu(row_of(5, last), 0), 2) / (2 * 0.9);
   };
   testing::with_each_instruction_set([&] {
-    const Matrix prices =
-        priced_flow(grid, sections, active_kw, reactive_kvar, &shadow).price_per_kwh;
+    const Matrix prices = priced_flow(grid, trees, active_kw, reactive_kvar, &shadow).price_per_kwh;
     EXPECT_NEAR(prices(row_of(4, 0), 0), (cost(0, 0.01) - cost(0, -0.01)) / 0.02, 1e-6);
     EXPECT_NEAR(prices(row_of(5, last), 0), (cost(1, 0.01) - cost(1, -0.01)) / 0.02, 1e-6);
   });
@@ -70,19 +69,18 @@ TEST_P(Prices, OfARatingAreTheDerivativesOfItsLoading) {
   const auto cost = [&](double extra_kw) {
     Matrix kw = active_kw;
     kw(0, 0) += extra_kw;
-    const Flow flow = priced_flow(grid, sections, kw, reactive_kvar, nullptr).flow;
+    const Flow flow = priced_flow(grid, trees, kw, reactive_kvar, nullptr).flow;
     return 5 * std::pow(flow.loading(0, 0), 2) / 2;
   };
-  const Matrix prices =
-      priced_flow(grid, sections, active_kw, reactive_kvar, &shadow).price_per_kwh;
+  const Matrix prices = priced_flow(grid, trees, active_kw, reactive_kvar, &shadow).price_per_kwh;
   EXPECT_NEAR(prices(row_of(4, 0), 0), (cost(0.01) - cost(-0.01)) / 0.02, 1e-6);
 }
 
 TEST_P(Prices, AndFlowsSurviveTheReduction) {
-  const std::vector reduced{reduce(sections.front(), {})};
+  const std::vector reduced{reduce(trees.front(), {})};
   ASSERT_EQ(reduced.front().nodes.size(), 5);  // Bus 2 is joined, and bus 6 dropped.
-  EXPECT_EQ(reduce(sections.front(), std::vector{6}).nodes.size(), 7);
-  const Flow whole = priced_flow(grid, sections, active_kw, reactive_kvar, nullptr).flow;
+  EXPECT_EQ(reduce(trees.front(), std::vector{6}).nodes.size(), 7);
+  const Flow whole = priced_flow(grid, trees, active_kw, reactive_kvar, nullptr).flow;
   const Flow small = priced_flow(grid, reduced, active_kw, reactive_kvar, nullptr).flow;
   EXPECT_NEAR(small.port_kw[0], whole.port_kw[0], 1e-9);
   EXPECT_NEAR(small.voltage_pu(row_of(4, 0), 0), whole.voltage_pu(row_of(5, 0), 0), 1e-10);

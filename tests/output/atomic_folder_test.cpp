@@ -1,10 +1,10 @@
-#include "files/output/atomic_folder.hpp"
+#include "io/output/atomic_folder.hpp"
 
 #include <gtest/gtest.h>
 
 #include <map>
 
-#include "files/output/output_file.hpp"
+#include "io/output/output_file.hpp"
 #include "sunflock/errors.hpp"
 #include "support/scratch_folder.hpp"
 

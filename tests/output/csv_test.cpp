@@ -5,7 +5,7 @@
 #include <limits>
 #include <random>
 
-#include "files/output/csv_writer.hpp"
+#include "io/output/csv_writer.hpp"
 #include "sunflock/errors.hpp"
 #include "support/scratch_folder.hpp"
 

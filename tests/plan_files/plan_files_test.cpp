@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "files/plan/read_plan.hpp"
-#include "files/plan/write_plan.hpp"
+#include "io/plan/read_plan.hpp"
+#include "io/plan/write_plan.hpp"
 #include "sunflock/errors.hpp"
 #include "support/hand_plan.hpp"
 #include "support/scratch_folder.hpp"

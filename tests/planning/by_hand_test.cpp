@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "planning/planner.hpp"
 #include "planning/small_cases.hpp"
+#include "workflows/planning/planner.hpp"
 
 namespace sunflock::internal {
 namespace {

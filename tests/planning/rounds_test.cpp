@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "planning/planner.hpp"
 #include "planning/small_cases.hpp"
 #include "support/allocations.hpp"
 #include "support/instruction_sets.hpp"
+#include "workflows/planning/planner.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -1,4 +1,4 @@
-#include "report/page_data.hpp"
+#include "io/report/page_data.hpp"
 
 #include <gtest/gtest.h>
 

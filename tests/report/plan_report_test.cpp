@@ -1,11 +1,11 @@
-#include "report/plan_report.hpp"
+#include "io/report/plan_report.hpp"
 
 #include <gtest/gtest.h>
 
 #include <nlohmann/json.hpp>
 
-#include "report/feeder_sketch.hpp"
-#include "report/page.hpp"
+#include "io/report/feeder_sketch.hpp"
+#include "io/report/page.hpp"
 
 namespace sunflock::internal {
 namespace {

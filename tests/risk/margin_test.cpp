@@ -1,4 +1,4 @@
-#include "solar/margin.hpp"
+#include "engine/solar/margin.hpp"
 
 #include <gtest/gtest.h>
 

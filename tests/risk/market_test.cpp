@@ -3,10 +3,10 @@
 
 #include <random>
 
-#include "market/market_cost.hpp"
-#include "market/market_step.hpp"
-#include "numerics/dot.hpp"
-#include "numerics/mix_rows.hpp"
+#include "engine/market/market_cost.hpp"
+#include "engine/market/market_step.hpp"
+#include "engine/numerics/dot.hpp"
+#include "engine/numerics/mix_rows.hpp"
 #include "support/instruction_sets.hpp"
 
 namespace sunflock::internal {

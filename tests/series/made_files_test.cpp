@@ -3,9 +3,9 @@
 
 #include <cmath>
 
-#include "files/series/home_series.hpp"
-#include "files/series/prices.hpp"
-#include "files/series/solar_history.hpp"
+#include "io/series/home_series.hpp"
+#include "io/series/prices.hpp"
+#include "io/series/solar_history.hpp"
 #include "support/refusal.hpp"
 
 namespace sunflock::internal {

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "files/series/home_series.hpp"
-#include "files/series/prices.hpp"
-#include "files/series/solar_history.hpp"
+#include "io/series/home_series.hpp"
+#include "io/series/prices.hpp"
+#include "io/series/solar_history.hpp"
 #include "support/refusal.hpp"
 #include "support/shared_data.hpp"
 

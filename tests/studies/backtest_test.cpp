@@ -1,13 +1,13 @@
-#include "studies/backtest.hpp"
+#include "workflows/studies/backtest.hpp"
 
 #include <gmock/gmock.h>
 
 #include <cmath>
 
-#include "studies/backtest_day.hpp"
-#include "studies/scores.hpp"
 #include "sunflock/errors.hpp"
 #include "tiny_case.hpp"
+#include "workflows/studies/backtest_day.hpp"
+#include "workflows/studies/scores.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -1,12 +1,12 @@
 #include <gmock/gmock.h>
 
-#include "files/output/atomic_folder.hpp"
-#include "studies/calibration.hpp"
-#include "studies/journal.hpp"
-#include "studies/sweep.hpp"
+#include "io/output/atomic_folder.hpp"
 #include "sunflock/errors.hpp"
 #include "support/scratch_folder.hpp"
 #include "tiny_case.hpp"
+#include "workflows/studies/calibration.hpp"
+#include "workflows/studies/journal.hpp"
+#include "workflows/studies/sweep.hpp"
 
 namespace sunflock::internal {
 namespace {

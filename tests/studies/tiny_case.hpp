@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "studies/study.hpp"
+#include "workflows/studies/study.hpp"
 
 namespace sunflock::testing {
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "numerics/instruction_set.hpp"
+#include "engine/numerics/instruction_set.hpp"
 
 namespace sunflock::testing {
 

@@ -1,4 +1,4 @@
-#include "files/text/clock.hpp"
+#include "io/text/clock.hpp"
 
 #include "support/refusal.hpp"
 

@@ -1,12 +1,12 @@
-#include "files/text/table.hpp"
+#include "io/text/table.hpp"
 
 #include <fmt/core.h>
 
 #include <random>
 
-#include "files/text/in_order.hpp"
-#include "files/text/name_index.hpp"
-#include "files/text/words.hpp"
+#include "io/text/in_order.hpp"
+#include "io/text/name_index.hpp"
+#include "io/text/words.hpp"
 #include "support/refusal.hpp"
 #include "support/scratch_folder.hpp"
 

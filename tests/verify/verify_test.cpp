@@ -1,4 +1,4 @@
-#include "verify/verify.hpp"
+#include "workflows/verify/verify.hpp"
 
 #include <gmock/gmock.h>
 

@@ -1,1 +1,0 @@
-sunflock_module(aggregator HOT DEPENDS sunflock_market sunflock_network)

@@ -1,1 +1,0 @@
-sunflock_module(cone HOT DEPENDS sunflock_aggregator)

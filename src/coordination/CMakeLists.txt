@@ -1,1 +1,0 @@
-sunflock_module(coordination HOT DEPENDS sunflock_aggregator)

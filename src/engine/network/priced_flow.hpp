@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/network/radial_tree.hpp"
+#include "model/flow.hpp"
+
+namespace sunflock::internal {
+
+// What a binding limit costs, for each unit of TreeFlow::excess and each hour.
+struct LimitPrice {
+  Limit limit = Limit::high_voltage;
+  int element = 0;  // The bus, or for a rating the branch.
+  int phase = 0;
+  int slot = 0;
+  double price = 0;
+};
+
+struct ShadowPrices {
+  Series port_per_kwh;
+  std::vector<LimitPrice> limits;
+};
+
+struct PricedFlow {
+  Flow flow;
+  Matrix price_per_kwh;  // What one more kWh costs at each of flow.terminals; empty if not asked.
+};
+
+// The power flow of trees that are already made, with the prices carried to every terminal.
+PricedFlow priced_flow(const Grid& grid, std::span<const RadialTree> trees, const Matrix& active_kw,
+                       const Matrix& reactive_kvar, const ShadowPrices* shadow_prices);
+
+}  // namespace sunflock::internal

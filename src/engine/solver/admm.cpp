@@ -1,0 +1,193 @@
+#include "engine/solver/admm.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "engine/numerics/dot.hpp"
+#include "engine/numerics/instruction_set.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+double sum_of_sizes(std::span<const double> values) {
+  double sum = 0;
+  for (const double value : values) sum += std::abs(value);
+  return sum;
+}
+
+}  // namespace
+
+double gap_scale(double objective, double bills, double market_cost) {
+  return std::max({std::abs(objective), (std::abs(bills) + std::abs(market_cost)) / 10, 1e-9});
+}
+
+Admm::Admm(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& inputs, double slot_hours,
+           const Matrix* start_prices, PastCost past)
+    : fleet_(fleet),
+      aggregator_(aggregator),
+      inputs_(inputs),
+      slot_hours_(slot_hours),
+      past_(past),
+      signal_{.price_per_kwh = fleet.proposal().grid_kw,
+              .penalty_per_kwh = Series(fleet.proposal().grid_kw.columns()),
+              .restart = true},
+      consensus_kw_(fleet.proposal().grid_kw),
+      wanted_kw_(consensus_kw_),
+      last_price_(consensus_kw_),
+      residuals_{signal_.penalty_per_kwh, signal_.penalty_per_kwh} {
+  valuation_ = value(fleet.proposal());
+  if (start_prices != nullptr) {
+    signal_.price_per_kwh = *start_prices;
+  } else {
+    aggregator_.opening_prices(signal_.price_per_kwh);
+  }
+  price_scale_ = find_price_scale();
+  if (inputs.fleet.flexible_homes > 0) {
+    mean_weight_kw_ = sum_of_sizes(inputs.fleet.weight_kw) / inputs.fleet.flexible_homes;
+  }
+}
+
+// The market's prices, unless the bills show that the tariffs are far larger.
+double Admm::find_price_scale() const {
+  const std::span<const double> prices = inputs_.market.prices();
+  const double energy_kwh = slot_hours_ * sum_of_sizes(consensus_kw_.values());
+  const double tariff = energy_kwh > 0 ? std::abs(fleet_.proposal().bills) / energy_kwh : 0;
+  const double scale = std::max(sum_of_sizes(prices) / count(prices), tariff / 2);
+  return scale > 0 ? scale : 1;
+}
+
+Valuation Admm::value(const Proposal& proposal) {
+  const Assessment& assessment = aggregator_.assess(proposal.grid_kw);
+  is_hopeless_ = assessment.hopeless;
+  const double market_cost = inputs_.market.cost(assessment.port_kw);
+  const double outside =
+      market_cost + past_.total() + inputs_.port.deviation_cost(assessment.port_kw, slot_hours_);
+  const double objective = proposal.bills + proposal.wear_cost + outside;
+  return {objective,
+          proposal.relaxed_cost + outside,
+          gap_scale(objective, past_.bills + proposal.bills, market_cost),
+          assessment.violation,
+          slot_hours_ * assessment.violation_worth,
+          slot_hours_ * assessment.invented_losses_kw};
+}
+
+void Admm::run_round() {
+  if (signal_.restart) consensus_kw_ = fleet_.proposal().grid_kw;
+  fleet_.respond(signal_);
+  signal_.restart = false;
+  valuation_ = value(fleet_.proposal());
+  step_aggregator();
+  measure_residuals();
+}
+
+// The market's step is inexact, and here it starts from nothing; so the step is repeated.
+void Admm::answer_start() {
+  constexpr int kRepeats = 4;
+  for (int repeat = 0; repeat < kRepeats; ++repeat) {
+    if (repeat > 0) signal_.price_per_kwh = last_price_;
+    step_aggregator();
+  }
+}
+
+void Admm::step_aggregator() {
+  const std::span<const double> proposed = fleet_.proposal().grid_kw.values();
+  const std::span<const double> consensus = consensus_kw_.values();
+  const std::span<double> wanted = wanted_kw_.values();
+  for (std::size_t at = 0; at < wanted.size(); ++at) {
+    wanted[at] = consensus[at] + signal_.relaxation * (proposed[at] - consensus[at]);
+  }
+  last_price_ = signal_.price_per_kwh;
+  aggregator_.step(wanted_kw_, signal_.penalty_per_kwh, signal_.price_per_kwh);
+}
+
+// Also updates the grants. A home's grant moves by  a d + weight * shift,  with a the relaxation
+// and d its proposal less its last grant, so the homes' sum of d^2 / weight is all that they need
+// to add.
+void Admm::measure_residuals() {
+  const Proposal& proposal = fleet_.proposal();
+  const double a = signal_.relaxation;
+  const int slots = count(signal_.penalty_per_kwh);
+  for (int slot = 0; slot < slots; ++slot) {
+    residuals_.primal[slot] = (1 - a) * (1 - a) * proposal.movement_kw[slot];
+    residuals_.dual[slot] = a * a * proposal.movement_kw[slot];
+  }
+  for (int site = 0; site < consensus_kw_.rows(); ++site) {
+    vectorised([&] { update_consensus(site); });
+  }
+  for (Series* sums : {&residuals_.primal, &residuals_.dual}) {
+    for (double& sum : *sums) sum = std::max(sum, 0.0);
+  }
+}
+
+void Admm::update_consensus(int site) {
+  const double a = signal_.relaxation;
+  const double weight_kw = inputs_.fleet.weight_kw[site];
+  const std::span<const double> proposed = fleet_.proposal().grid_kw.row(site);
+  const std::span<const double> wanted = wanted_kw_.row(site);
+  const std::span<const double> last_price = last_price_.row(site);
+  const std::span<const double> price = signal_.price_per_kwh.row(site);
+  const std::span<double> consensus = consensus_kw_.row(site);
+#pragma omp simd
+  for (std::size_t slot = 0; slot < consensus.size(); ++slot) {
+    const double shift = (last_price[slot] - price[slot]) / signal_.penalty_per_kwh[slot];
+    const double d = proposed[slot] - consensus[slot];
+    residuals_.primal[slot] += shift * (weight_kw * shift - 2 * (1 - a) * d);
+    residuals_.dual[slot] += shift * (weight_kw * shift + 2 * a * d);
+    consensus[slot] = wanted[slot] + weight_kw * shift;
+  }
+}
+
+// These are the paper's norms where the homes weigh the same, and weighted norms otherwise.
+double Admm::primal_residual_kw() const {
+  return std::sqrt(mean_weight_kw_ * sum_of_sizes(residuals_.primal));
+}
+
+double Admm::dual_residual_per_kwh() const {
+  double sum = 0;
+  for (int slot = 0; slot < count(residuals_.dual); ++slot) {
+    sum += signal_.penalty_per_kwh[slot] * signal_.penalty_per_kwh[slot] * residuals_.dual[slot];
+  }
+  return std::sqrt(sum / mean_weight_kw_);
+}
+
+double Admm::aggregator_bound() const {
+  return slot_hours_ * aggregator_.bound() + inputs_.market.past_cost() + past_.total();
+}
+
+double Admm::aggregator_gap() const {
+  const Proposal& proposal = fleet_.proposal();
+  return valuation_.relaxed_objective - proposal.relaxed_cost - aggregator_bound() -
+         slot_hours_ * dot(signal_.price_per_kwh.values(), proposal.grid_kw.values());
+}
+
+Bounds Admm::bounds() {
+  Matrix& price = last_price_ = signal_.price_per_kwh;
+  const double aggregator =
+      slot_hours_ * aggregator_.prove_bound(price) + inputs_.market.past_cost() + past_.total();
+  const LeastCost homes = fleet_.least_cost(price);
+  return {homes.relaxed + aggregator, homes.fixed + aggregator, aggregator_.bound_is_global()};
+}
+
+// PriceSignals the homes the excesses' gradient as a price that dwarfs their bills. If even their
+// best answer leaves more than is tolerated, no plan exists. The proposal must be near that answer
+// too: then it breaks the limits about as little as any, and the linearisation is to be trusted.
+bool Admm::proves_infeasible() {
+  constexpr double kDwarfing = 1e6;
+  constexpr double kNear = 0.98;
+  Matrix& price = last_price_;
+  const ExcessSum sum = aggregator_.excess_sum(price);
+  const Proposal& proposal = fleet_.proposal();
+  const double present = sum.constant + dot(price.values(), proposal.grid_kw.values());
+  if (!(present > sum.tolerated)) return false;
+
+  const double largest = largest_size(price.values());
+  if (largest == 0) return true;
+  const double factor = kDwarfing * price_scale_ / largest;
+  for (double& value : price.values()) value *= factor;
+  const double priced = fleet_.least_cost(price).relaxed - proposal.relaxed_cost;
+  const double least = sum.constant + priced / (factor * slot_hours_);
+  return least > sum.tolerated && least > kNear * present;
+}
+
+}  // namespace sunflock::internal

@@ -1,0 +1,170 @@
+#include "io/case/context.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "sunflock/errors.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+Zone zone_of(const Setting& setting) {
+  const std::string& name = text_of(setting);
+  try {
+    return Zone::named(name);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}: {}", setting.origin, setting.key, error.what()));
+  }
+}
+
+UnixSeconds time_of(const Setting& setting, const Zone& zone) {
+  return parse_time(text_of(setting), zone, fmt::format("{}: {}", setting.origin, setting.key));
+}
+
+Zone horizon_zone(const CaseSection& section, const Setting& start) {
+  if (const Setting* zone = section.find("time_zone")) return zone_of(*zone);
+  time_of(start, Zone());  // A bad time is named before a missing offset.
+  const auto offset = parse_stamp(start.text).value_or(Stamp()).offset_seconds;
+  if (!offset) start.fail("it needs an offset such as +10:00, or else horizon.time_zone");
+  return Zone(*offset);
+}
+
+std::vector<int> read_holidays(const CaseSection& section) {
+  std::vector<int> days;
+  const Setting* holidays = section.find("holidays");
+  if (holidays == nullptr) return days;
+  for (const Setting* item : items_of(*holidays)) {
+    const auto date = parse_stamp(text_of(*item));
+    if (!date || date->has_clock) item->fail("it must be a date such as 2024-12-25");
+    days.push_back(day_of(date->local));
+  }
+  return days;
+}
+
+// The first moment of a slot that the track does not know.
+UnixSeconds first_unknown_time(const Track& track, UnixSeconds time) {
+  for (std::size_t index = track.index_at(time); index < track.values().size(); ++index) {
+    if (track.intervals()[index].start > time || std::isnan(track.values()[index])) break;
+    time = track.intervals()[index].end();
+  }
+  return time;
+}
+
+}  // namespace
+
+void Notes::heading(std::string_view subject, std::string_view line) {
+  description += fmt::format("{:<9} {}\n", subject, line);
+}
+
+void Notes::detail(std::string_view line) { heading("", line); }
+
+void Notes::files(std::string_view subject, const Understanding& understanding) {
+  heading(subject,
+          fmt::format("{}: {}, {}", understanding.file_names(), short_list(understanding.formats),
+                      counted(understanding.rows, "row")));
+  for (const std::string& unit : understanding.units) detail("unit: " + unit);
+  for (const std::string& clock : understanding.clocks) detail("time: " + clock);
+  for (const std::string& assumption : understanding.assumptions) detail(assumption);
+  warnings.insert(warnings.end(), understanding.warnings.begin(), understanding.warnings.end());
+}
+
+void Notes::append(const Notes& other) {
+  warnings.insert(warnings.end(), other.warnings.begin(), other.warnings.end());
+  description += other.description;
+}
+
+CaseContext read_context(const Setting& root, const FileSystem& files, const ReadOptions& options,
+                         FileCache* cache) {
+  const CaseSection section(root, "horizon",
+                            {"start", "slots", "slot_minutes", "time_zone", "holidays"});
+  const Setting& stated_start =
+      section.require("start", "the first slot's start, such as 2024-01-31T00:00:00+10:00");
+  const Zone zone = horizon_zone(section, stated_start);
+  const UnixSeconds start = options.start ? *options.start : time_of(stated_start, zone);
+  const int minutes =
+      section.whole_number("slot_minutes", 1, 1440).value_or(Horizon().slot_minutes);
+  const UnixSeconds one_day = zone.to_unix(zone.to_local(start) + kDaySeconds) - start;
+  const int slots = section.whole_number("slots", 1, limits::kSlots)
+                        .value_or(std::max(static_cast<int>(one_day / 60 / minutes), 1));
+  const Horizon horizon = make_horizon(start, slots, minutes, zone);
+
+  const Setting* market = root.find("market");
+  const Setting* known_until = market ? market->find("known_until") : nullptr;
+  return {files,
+          cache,
+          horizon,
+          SlotClock(horizon, zone),
+          read_holidays(section),
+          options.known_until.value_or(known_until ? time_of(*known_until, zone) : start),
+          options.reuse_series};
+}
+
+bool names_files(const Setting& setting) {
+  if (setting.kind == Setting::Kind::table) return setting.find("file") != nullptr;
+  if (setting.kind == Setting::Kind::list)
+    return !setting.items.empty() && names_files(setting.items.front());
+  return setting.kind == Setting::Kind::text && !parse_plain_number(setting.text);
+}
+
+SeriesSource series_source(const Setting& setting, const CaseContext& context, Words more_keys) {
+  SeriesSource source{.key = setting.key,
+                      .default_zone = context.clock.zone(),
+                      .default_seconds = context.clock.slot_seconds()};
+  const Setting* paths = &setting;
+  if (setting.kind == Setting::Kind::table) {
+    std::vector<std::string_view> known = {"file", "time_zone", "stamps", "date_order", "decimal"};
+    known.insert(known.end(), more_keys.begin(), more_keys.end());
+    const CaseSection options(setting, known);
+    paths = &options.require("file", "a file, a folder or a list of them");
+    if (const Setting* zone = options.find("time_zone")) source.zone = zone_of(*zone);
+    source.stamps = options.choice<StampSide>("stamps", {"start", "end"});
+    source.date_order =
+        options.choice<DateOrder>("date_order", {"auto", "day_first", "month_first"})
+            .value_or(source.date_order);
+    source.decimal =
+        options.choice<DecimalMark>("decimal", {"auto", "point", "comma"}).value_or(source.decimal);
+    source.unit = options.text("unit").value_or("");
+    source.column = options.text("column").value_or(options.text("forecast_column").value_or(""));
+    source.actual_column = options.text("actual_column").value_or("");
+    source.region = options.text("region").value_or("");
+  }
+  for (const Setting* path : items_of(*paths))
+    source.paths.push_back(path_of(*path, context.files));
+  if (source.paths.empty()) paths->fail("it must name at least one file");
+  return source;
+}
+
+bool misses_horizon(const Track& track, const CaseContext& context) {
+  return track.empty() || track.end() <= context.horizon.start ||
+         track.start() >= context.clock.end();
+}
+
+bool fill_horizon(const Track& track, const Understanding& understanding, std::string_view subject,
+                  const CaseContext& context, Series& values, Combine combine) {
+  const SlotClock& clock = context.clock;
+  values.resize(clock.slots());
+  const std::size_t slot = track.fill(clock.starts(), clock.slot_seconds(), values, combine);
+  if (slot == values.size()) return false;
+
+  const bool is_inside =
+      !track.empty() && track.start() <= context.horizon.start && track.end() >= clock.end();
+  if (context.reuse_series && !track.empty() && !is_inside &&
+      track.fill(clock.starts_repeating(track), clock.slot_seconds(), values, combine) ==
+          values.size()) {
+    return true;
+  }
+  const UnixSeconds time = first_unknown_time(track, clock.starts()[slot]);
+  throw InputError(fmt::format("{}: {} has no value for {}, which is in the horizon{}",
+                               track.place_of(time, understanding), subject,
+                               clock.zone().format(time),
+                               is_inside ? "" : "; it has " + describe_span(track, clock.zone())));
+}
+
+std::string reuse_warning(std::string_view key, const Understanding& understanding) {
+  return fmt::format("{}: {} does not cover the horizon, so its values are reused by clock time",
+                     key, understanding.file_names());
+}
+
+}  // namespace sunflock::internal

@@ -1,0 +1,285 @@
+#include "io/case/home_profiles.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "io/case/defaults.hpp"
+#include "io/case/slot_values.hpp"
+#include "io/text/in_order.hpp"
+#include "io/text/name_index.hpp"
+#include "sunflock/errors.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+constexpr int kHomesInProfileTask = 2048;
+constexpr double kStandbyShare = 0.05;  // Of its peak, what an inverter may draw at night.
+
+struct Profile {
+  Quantity quantity;
+  std::string_view key;
+  std::string_view history_key;  // Of a file that is never taken as the forecast itself.
+  std::string_view subject;
+  Combine combine;
+};
+
+constexpr std::array kProfiles = {
+    Profile{Quantity::load, "load_kw", "load_history", "load", Combine::mean},
+    Profile{Quantity::solar, "pv_forecast_kw", "pv_history", "pv", Combine::mean},
+    Profile{Quantity::import_limit, "import_envelope_kw", "", "imports", Combine::least},
+    Profile{Quantity::export_limit, "export_envelope_kw", "", "exports", Combine::least},
+    Profile{Quantity::reserve, "reserve_kwh", "", "reserve", Combine::most}};
+
+Series& series_of(Home& home, Quantity quantity) {
+  if (quantity == Quantity::load) return home.load_kw;
+  if (quantity == Quantity::solar) return home.pv_forecast_kw;
+  if (quantity == Quantity::reserve) return home.battery.reserve_kwh;
+  return quantity == Quantity::import_limit ? home.import_envelope_kw : home.export_envelope_kw;
+}
+
+// How one home's series came about.
+struct Origin {
+  int track = NameIndex::kAbsent;
+  int first_day = 0;  // Of the days that a forecast was made from.
+  int last_day = 0;
+  bool is_made = false;
+  bool has_gaps = false;
+  bool is_reused = false;
+};
+
+// Reads one key that names files.
+class ProfileReader {
+ public:
+  ProfileReader(const Profile& profile, const Setting& setting, const CaseContext& context,
+                int forecast_days)
+      : profile_(profile),
+        setting_(setting),
+        context_(context),
+        forecast_days_(forecast_days),
+        source_(series_source(setting, context, {"unit", "column", "ignore_others"})),
+        series_(parsed_home_series(source_, context, profile.quantity)),
+        index_({series_->names.begin(), series_->names.end()}) {}
+
+  // `other_homes` are names in the load's files that this case does not use.
+  void read(HomeRows& rows, std::vector<std::string>& other_homes, Notes& notes) {
+    origins_.resize(rows.homes.size());
+    const bool is_for_all =
+        series_->is_unnamed &&
+        (rows.homes.size() == 1 || !source_.column.empty() || profile_.history_key.empty());
+    parallel_chunks(count(rows.homes), kHomesInProfileTask, [&](int first, int end) {
+      for (int home = first; home < end; ++home) {
+        Origin& origin = origins_[home];
+        origin.track = is_for_all ? 0 : find_track(rows, home);
+        if (origin.track != NameIndex::kAbsent)
+          fill(origin, series_of(rows.homes[home], profile_.quantity));
+      }
+    });
+    notes.files(profile_.subject, series_->understanding);
+    describe(notes);
+    check_unused(rows, other_homes, notes);
+  }
+
+ private:
+  int find_track(const HomeRows& rows, int home) const {
+    const std::string& name = rows.series_name(home);
+    const int track = index_.find(name);
+    if (track != NameIndex::kAbsent || profile_.quantity != Quantity::load) return track;
+    if (series_->names.empty()) {
+      throw InputError(fmt::format("{}: there is no load for the home {}, nor for any other",
+                                   series_->understanding.file_names(),
+                                   in_quotes(rows.homes[home].id)));
+    }
+    throw InputError(fmt::format(
+        "{}: there is no load for the home {}{}; {}", series_->understanding.file_names(),
+        in_quotes(rows.homes[home].id),
+        name == rows.homes[home].id ? "" : ", whose meter is " + in_quotes(name),
+        series_->is_unnamed
+            ? "to give every home this one series, name its column: " +
+                  source_.advice("column", "...")
+            : "the nearest name there is " + in_quotes(nearest_word(name, index_.names()))));
+  }
+
+  // One horizon's worth for another date is more likely a stale forecast than a history.
+  bool is_history(const Track& track) const {
+    if (setting_.name == profile_.history_key) return true;
+    if (profile_.history_key.empty() || track.empty() || track.start() >= context_.known_until)
+      return false;
+    const UnixSeconds length = context_.clock.end() - context_.horizon.start;
+    const bool is_long = track.end() - track.start() >= length + kDaySeconds - kHourSeconds;
+    return misses_horizon(track, context_) && (series_->is_metered || is_long);
+  }
+
+  void fill(Origin& origin, Series& values) const {
+    const Track& track = series_->tracks[origin.track];
+    const SlotClock& clock = context_.clock;
+    values.resize(clock.slots());
+    if (is_history(track)) {
+      make_forecast(origin, values);
+    } else if (track.fill(clock.starts(), clock.slot_seconds(), values, profile_.combine) <
+               values.size()) {
+      origin.is_reused = fill_horizon(track, series_->understanding, subject(origin), context_,
+                                      values, profile_.combine);
+    }
+    check_values(origin, values);
+  }
+
+  // The mean, by clock time, of the last whole days.
+  void make_forecast(Origin& origin, Series& values) const {
+    const Track& track = series_->tracks[origin.track];
+    const DaySamples samples = context_.clock.last_days(
+        track, std::min(context_.known_until, context_.horizon.start), forecast_days_);
+    if (samples.days.empty()) {
+      throw InputError(
+          fmt::format("{}: {} has no whole day that ends by {} to make a forecast from; it has {}",
+                      series_->understanding.file_names(), subject(origin),
+                      context_.clock.zone().format(context_.known_until),
+                      describe_span(track, context_.clock.zone())));
+    }
+    for (int slot = 0; slot < count(values); ++slot) {
+      double total = 0;
+      for (int day = 0; day < samples.values.rows(); ++day) total += samples.values(day, slot);
+      values[slot] = total / samples.values.rows();
+    }
+    origin = {origin.track, samples.days.front(), samples.days.back(), true,
+              !samples.left_out.empty()};
+  }
+
+  void check_values(const Origin& origin, Series& values) const {
+    const Range& range = profile_.quantity == Quantity::load ? kAnyValue : kNotNegative;
+    const double standby =
+        profile_.quantity == Quantity::solar
+            ? kStandbyShare * std::max(*std::max_element(values.begin(), values.end()), 1.0)
+            : 0;
+    for (int slot = 0; slot < count(values); ++slot) {
+      if (values[slot] < 0 && values[slot] >= -standby) values[slot] = 0;
+      if (range.holds(values[slot])) continue;
+      throw InputError(fmt::format("{}: {} is {:g} at {}: {}",
+                                   series_->tracks[origin.track].place_of(
+                                       context_.horizon.slot_start(slot), series_->understanding),
+                                   subject(origin), values[slot], context_.horizon.slot_name(slot),
+                                   range.rule(values[slot])));
+    }
+  }
+
+  std::string subject(const Origin& origin) const {
+    return fmt::format("{} of {}", setting_.key, in_quotes(series_->names[origin.track]));
+  }
+
+  void describe(Notes& notes) const {
+    const auto those = [&](const auto& fits) {
+      return static_cast<std::size_t>(std::count_if(origins_.begin(), origins_.end(), fits));
+    };
+    const std::size_t found =
+        those([](const Origin& origin) { return origin.track != NameIndex::kAbsent; });
+    notes.detail(fmt::format(
+        "series for {} of {}{}", found, counted(origins_.size(), "home"),
+        series_->tracks.empty()
+            ? ""
+            : "; the first runs " + describe_span(series_->tracks.front(), context_.clock.zone())));
+    if (those([](const Origin& origin) { return origin.is_reused; }) > 0)
+      notes.warnings.push_back(reuse_warning(setting_.key, series_->understanding));
+
+    std::vector<int> days;
+    std::vector<std::string> with_gaps;
+    for (const Origin& origin : origins_) {
+      if (origin.is_made) days.insert(days.end(), {origin.first_day, origin.last_day});
+      if (origin.has_gaps) with_gaps.push_back(in_quotes(series_->names[origin.track]));
+    }
+    if (days.empty()) return;
+    const auto [first, last] = std::minmax_element(days.begin(), days.end());
+    const std::string made =
+        fmt::format("the forecast for {} is the mean of up to {} of history, from {} to {}",
+                    counted(days.size() / 2, "home"), counted(forecast_days_, "whole day"),
+                    format_day(*first), format_day(*last));
+    notes.detail(made);
+    if (setting_.name != profile_.history_key)
+      notes.warnings.push_back(
+          fmt::format("{} ends before the horizon, so {}", setting_.key, made));
+    if (!with_gaps.empty())
+      notes.warnings.push_back(fmt::format("{}: days with missing values are left out for {}",
+                                           setting_.key, short_list(with_gaps)));
+  }
+
+  // A misspelt name would take away a home's panels or limit without a word.
+  void check_unused(const HomeRows& rows, std::vector<std::string>& other_homes,
+                    Notes& notes) const {
+    std::vector<bool> is_used(series_->names.size());
+    std::vector<std::string_view> lacking;
+    for (int home = 0; home < count(origins_); ++home) {
+      if (origins_[home].track == NameIndex::kAbsent) {
+        lacking.emplace_back(rows.series_name(home));
+      } else {
+        is_used[origins_[home].track] = true;
+      }
+    }
+    std::vector<std::string> unused;
+    for (int track = 0; track < count(is_used); ++track) {
+      if (!is_used[track]) unused.push_back(series_->names[track]);
+    }
+    if (profile_.quantity == Quantity::load) other_homes = unused;
+    const Setting* ignore = setting_.find("ignore_others");
+    if (unused.empty() || (ignore != nullptr && ignore->text == "true")) return;
+
+    const std::string files = series_->understanding.file_names();
+    const NameIndex others({other_homes.begin(), other_homes.end()});
+    for (const std::string& name : unused) {
+      if (lacking.empty() || series_->is_metered || others.find(name) != NameIndex::kAbsent)
+        continue;
+      throw InputError(fmt::format(
+          "{}: unknown column or home {}; did you mean {}? To leave out other homes' series, "
+          R"(write {} = {{ file = "...", ignore_others = true }})",
+          files, in_quotes(name), in_quotes(nearest_word(name, lacking)), setting_.key));
+    }
+    notes.warnings.push_back(fmt::format("{}: not used for {}, since the case has no such home: {}",
+                                         files, setting_.key, short_list(unused)));
+  }
+
+  const Profile& profile_;
+  const Setting& setting_;
+  const CaseContext& context_;
+  int forecast_days_;
+  SeriesSource source_;
+  std::shared_ptr<const HomeSeries> series_;
+  NameIndex index_;
+  std::vector<Origin> origins_;
+};
+
+const Setting* profile_setting(const CaseSection& section, const Profile& profile) {
+  const Setting* setting = section.find(profile.key);
+  const Setting* history =
+      profile.history_key.empty() ? nullptr : section.find(profile.history_key);
+  if (setting != nullptr && history != nullptr) {
+    history->fail(fmt::format("give either this or {0}; --set {0}= removes that", setting->key));
+  }
+  if (history == nullptr && profile.quantity == Quantity::load)
+    return &section.require(profile.key, "the file of the homes' loads");
+  return setting != nullptr ? setting : history;
+}
+
+}  // namespace
+
+void read_home_profiles(const CaseSection& section, const CaseContext& context, HomeRows& rows,
+                        Notes& notes) {
+  const int forecast_days = section.whole_number("forecast_days", 1, limits::kHistoryDays)
+                                .value_or(defaults::kForecastDays);
+  std::vector<std::string> other_homes;
+  for (const Profile& profile : kProfiles) {
+    const Setting* setting = profile_setting(section, profile);
+    if (setting == nullptr) continue;
+    if (names_files(*setting) || setting->name == profile.history_key) {
+      ProfileReader(profile, *setting, context, forecast_days).read(rows, other_homes, notes);
+      continue;
+    }
+    const Series values =
+        slot_values(*setting, context, profile.combine == Combine::least ? kLimit : kNotNegative);
+    for (Home& home : rows.homes) series_of(home, profile.quantity) = values;
+    notes.heading(profile.subject, fmt::format("{} is the same for every home", setting->key));
+  }
+  for (Home& home : rows.homes) {
+    if (home.battery.capacity_kwh == 0) home.battery.reserve_kwh = Series();
+  }
+}
+
+}  // namespace sunflock::internal

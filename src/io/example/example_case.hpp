@@ -1,0 +1,25 @@
+// What `sunflock init` writes: a commented case that plans as it stands.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "io/feeder/read_feeder.hpp"
+
+namespace sunflock::internal {
+
+struct ExampleOutline {
+  int homes = 0;
+  int buses = 0;
+  std::vector<std::string> warnings;  // From reading the feeder.
+};
+
+// On Baran and Wu's 33-bus feeder. The folder must be new or empty.
+ExampleOutline write_example(const std::filesystem::path& folder);
+
+// On the user's feeder, which the case refers to where it lies.
+ExampleOutline write_example(const std::filesystem::path& folder,
+                             const std::filesystem::path& feeder, const FeederOptions& options);
+
+}  // namespace sunflock::internal

@@ -1,0 +1,287 @@
+// Loads, and the generators and solar arrays that are negative loads.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/feeder/dss_assembly.hpp"
+#include "io/feeder/dss_load_shape.hpp"
+#include "io/text/words.hpp"
+
+namespace sunflock::internal::dss {
+namespace {
+
+// A negative power factor gives the reactive power the opposite sign to the active.
+double kvar_at(double kw, double power_factor) {
+  return kw * std::copysign(std::sqrt(1 / (power_factor * power_factor) - 1), power_factor);
+}
+
+double power_factor_of(double kw, double kvar, double otherwise) {
+  if (kw == 0) return otherwise;
+  return std::copysign(kw / std::hypot(kw, kvar), kw * kvar);
+}
+
+double power_factor_in(const Parameter& parameter) {
+  const double value = parameter.number();
+  if (value == 0 || std::abs(value) > 1) parameter.fail("it must be from -1 to 1, and not 0");
+  return value;
+}
+
+// Where an object draws its power, and how that changes through the day.
+struct Customer {
+  bool set(const Parameter& parameter, const Circuit& circuit) {
+    if (parameter.name == "bus1") {
+      connection = parameter.connection();
+    } else if (parameter.name == "phases") {
+      phases = parameter.whole_number(1, 3);
+    } else if (parameter.name == "conn") {
+      is_delta = parameter.is_delta();
+    } else if (parameter.name == "model") {
+      model = parameter.whole_number(1, 8);
+    } else if (parameter.name == "status") {
+      is_fixed = lower_case(parameter.text).starts_with('f');
+      is_exempt = lower_case(parameter.text).starts_with('e');
+    } else if (parameter.is_any_of({"daily", "yearly"})) {
+      (parameter.name == "daily" ? daily : yearly) =
+          lower_case(parameter.text) == "none"
+              ? nullptr
+              : &static_cast<const LoadShape&>(circuit.get("loadshape", parameter.text));
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  // One load, or one for each of its parts where they are neither a wye nor a whole delta.
+  std::vector<Load> parts() const {
+    std::vector<Load> each_phase;
+    for (int phase = 0; phase < phases; ++phase) {
+      const int next = is_delta && phases == 3 ? (phase + 1) % 3 : phase + 1;
+      const auto [low, high] = std::minmax(
+          {connection.node(phase, phases), connection.node(is_delta ? next : phases, phases)});
+      if (low == high) throw Fault("both of its ends are on the same node");
+      Load& part = each_phase.emplace_back(
+          Load{.phases = single_phase(phase_of_node(high)), .between_phases = low != 0});
+      if (low != 0) part.phases = part.phases | single_phase(phase_of_node(low));
+    }
+    const auto between = std::ranges::count(each_phase, true, &Load::between_phases);
+    if (between != 0 && between != 3) return each_phase;
+    return {Load{.phases = phases_of(connection, phases), .between_phases = between == 3}};
+  }
+
+  Series factors(const LoadShape& shape, double kw, Assembly& assembly) const {
+    Series values = shape.active();
+    count_shape_values(values, assembly.shape_values);
+    if (shape.is_in_kw && kw != 0) {
+      for (double& value : values) value /= kw;
+    }
+    if (shape.has_own_reactive()) {
+      assembly.builder().warn("reactive power follows mult rather than qmult in these shapes",
+                              shape.name);
+    }
+    return values;
+  }
+
+  // `kva` is as the object states it, and `sign` is -1 if it generates.
+  void add(const Object& object, Complex kva, double sign, double multiplier,
+           Assembly& assembly) const {
+    if (object.is_open[0]) return;
+    if (model != 1) assembly.builder().warn(kConstantPowerRemark, object.name);
+    const LoadShape* shape = is_fixed ? nullptr : daily != nullptr ? daily : yearly;
+    std::vector<Load> loads = parts();
+    for (Load& load : loads) {
+      load.name = loads.size() == 1 ? object.name : object.name + "_" + phase_letters(load.phases);
+      load.bus = assembly.bus(connection);
+      load.kva =
+          kva * sign * (is_fixed || is_exempt ? 1 : multiplier) / static_cast<double>(loads.size());
+      if (shape != nullptr && !shape->active().empty()) {
+        load.shape = factors(*shape, kva.real(), assembly);
+        load.shape_minutes = shape->minutes();
+      }
+      assembly.builder().add(std::move(load), object.origin);
+    }
+  }
+
+  Connection connection;
+  int phases = 3;
+  bool is_delta = false;
+  int model = 1;
+  bool is_fixed = false;
+  bool is_exempt = false;
+  const LoadShape* daily = nullptr;
+  const LoadShape* yearly = nullptr;
+};
+
+class Consumer : public ObjectOfKind<Consumer> {
+ public:
+  void set(const Parameter& parameter, Circuit& circuit) override {
+    if (customer_.set(parameter, circuit)) {
+      if (parameter.is_any_of({"daily", "yearly"}))
+        take_peak(parameter.name == "daily" ? customer_.daily : customer_.yearly);
+    } else if (parameter.name == "pf") {
+      power_factor_ = power_factor_in(parameter);
+      has_power_factor_ = true;
+    } else if (parameter.stored_in({{"kw", &kw_}})) {
+      lost_kvar_ = given_ == Given::kw_and_kvar && has_new_kvar_;
+      given_ = Given::kw;
+    } else if (parameter.stored_in({{"kvar", &kvar_}})) {
+      given_ = Given::kw_and_kvar;
+      has_power_factor_ = lost_kvar_ = false;
+      has_new_kvar_ = true;
+    } else if (parameter.stored_in({{"kva", &kva_}})) {
+      given_ = Given::kva;
+    } else if (parameter.stored_in(
+                   {{"xfkva", &transformer_kva_}, {"allocationfactor", &allocation_}})) {
+      if (transformer_kva_ > 0) kw_ = transformer_kva_ * allocation_ * std::abs(power_factor_);
+      given_ = Given::kw;
+    } else if (parameter.stored_in(
+                   {{"kwh", &kwh_}, {"kwhdays", &days_}, {"cfactor", &peak_over_mean_}})) {
+      kw_ = kwh_ / (24 * days_) * peak_over_mean_;
+      given_ = Given::kw;
+    }
+  }
+
+  void end_statement() override {
+    if (given_ == Given::kva) kw_ = kva_ * std::abs(power_factor_);
+    if (given_ == Given::kw_and_kvar) {
+      power_factor_ = power_factor_of(kw_, kvar_, power_factor_);
+    } else {
+      kvar_ = kvar_at(kw_, power_factor_);
+    }
+    has_new_kvar_ = false;
+  }
+
+  void connect(Assembly& assembly) const override { assembly.bus(customer_.connection); }
+
+  void add_to(Assembly& assembly) const override {
+    if (lost_kvar_) {
+      assembly.builder().warn(
+          "as in OpenDSS, a kvar that comes before kW gives way to the power factor, in these "
+          "loads",
+          name);
+    }
+    customer_.add(*this, {kw_, kvar_}, 1, assembly.circuit().load_multiplier, assembly);
+  }
+
+ private:
+  enum class Given : std::uint8_t { kw, kw_and_kvar, kva };
+
+  void take_peak(const LoadShape* shape) {
+    if (shape == nullptr || !shape->is_in_kw) return;
+    kw_ = shape->peak().real();
+    kvar_ = shape->peak().imag();
+    given_ = has_power_factor_ ? Given::kw : Given::kw_and_kvar;
+  }
+
+  Customer customer_;
+  Given given_ = Given::kw;
+  double kw_ = 10, kvar_ = 0, kva_ = 0, power_factor_ = 0.88;
+  double transformer_kva_ = 0, allocation_ = 0.5;
+  double kwh_ = 0, days_ = 30, peak_over_mean_ = 4;
+  bool has_power_factor_ = false;
+  bool has_new_kvar_ = false;  // In this statement.
+  bool lost_kvar_ = false;
+};
+
+class Generator : public ObjectOfKind<Generator> {
+ public:
+  void set(const Parameter& parameter, Circuit& circuit) override {
+    if (customer_.set(parameter, circuit)) return;
+    if (parameter.name == "pf") power_factor_ = power_factor_in(parameter);
+    parameter.stored_in({{"kw", &kw_}, {"kvar", &kvar_}});
+    if (parameter.name == "kvar") power_factor_ = power_factor_of(kw_, kvar_, power_factor_);
+    if (parameter.is_any_of({"kw", "pf"})) kvar_ = kvar_at(kw_, power_factor_);
+  }
+
+  void connect(Assembly& assembly) const override {
+    if (customer_.model == 3) {
+      throw Fault(
+          "a voltage-controlled generator is not modelled. Give it model=1 to keep its power "
+          "fixed");
+    }
+    if (customer_.model == 6) throw Fault("a generator with a model of its own is not modelled");
+    assembly.bus(customer_.connection);
+  }
+
+  void add_to(Assembly& assembly) const override {
+    customer_.add(*this, {kw_, kvar_}, -1, assembly.circuit().generation_multiplier, assembly);
+  }
+
+ private:
+  Customer customer_;
+  double kw_ = 1000, kvar_ = 60, power_factor_ = 0.88;
+};
+
+class SolarArray : public ObjectOfKind<SolarArray> {
+ public:
+  void set(const Parameter& parameter, Circuit& circuit) override {
+    if (customer_.set(parameter, circuit)) return;
+    if (parameter.name == "pf") {
+      power_factor_ = power_factor_in(parameter);
+      kvar_.reset();
+    }
+    if (parameter.name == "kvar") kvar_ = parameter.number();
+    if (parameter.is_any_of({"effcurve", "p-tcurve", "kvarmax", "kvarmaxabs", "wattpriority",
+                             "pfpriority", "%pminnovars", "%pminkvarmax"}))
+      has_details_ = true;
+    parameter.stored_in({{"irradiance", &irradiance_},
+                         {"pmpp", &peak_kw_},
+                         {"%pmpp", &cap_percent_},
+                         {"kva", &inverter_kva_},
+                         {"%cutout", &cut_out_percent_}});
+  }
+
+  void connect(Assembly& assembly) const override { assembly.bus(customer_.connection); }
+
+  // At the inverter's limit, reactive power comes first.
+  void add_to(Assembly& assembly) const override {
+    if (has_details_) {
+      assembly.builder().warn(
+          "only Pmpp, irradiance, kVA and the power factor or kvar are applied to these PV systems",
+          name);
+    }
+    double kw = peak_kw_ * std::min(irradiance_, cap_percent_ / 100);
+    if (peak_kw_ * irradiance_ < inverter_kva_ * cut_out_percent_ / 100) kw = 0;
+    const double kvar = std::max(
+        -inverter_kva_, std::min(kvar_.value_or(kvar_at(kw, power_factor_)), inverter_kva_));
+    kw = std::min(kw, std::sqrt(inverter_kva_ * inverter_kva_ - kvar * kvar));
+    customer_.add(*this, {kw, kvar}, -1, 1, assembly);
+  }
+
+ private:
+  Customer customer_;
+  double irradiance_ = 1, peak_kw_ = 500, cap_percent_ = 100;
+  double inverter_kva_ = 500, cut_out_percent_ = 20, power_factor_ = 1;
+  std::optional<double> kvar_;
+  bool has_details_ = false;
+};
+
+}  // namespace
+
+std::vector<Kind> load_kinds() {
+  return {
+      {"load", make_object<Consumer>,
+       Vocabulary("phases bus1 kv kw pf model yearly daily duty growth conn kvar rneut xneut "
+                  "status class vminpu vmaxpu vminnorm vminemerg xfkva allocationfactor kva %mean "
+                  "%stddev cvrwatts cvrvars kwh kwhdays cfactor cvrcurve numcust zipv %seriesrl "
+                  "relweight vlowpu puxharm xrharm spectrum basefreq enabled like")},
+      {"generator", make_object<Generator>,
+       Vocabulary("phases bus1 kv kw pf kvar model vminpu vmaxpu yearly daily duty dispmode "
+                  "dispvalue conn status class vpu maxkvar minkvar pvfactor forceon kva mva xd xdp "
+                  "xdpp h d usermodel userdata shaftmodel shaftdata dutystart debugtrace balanced "
+                  "xrdp usefuel fuelkwh %fuel %reserve refuel dynamiceq dynout spectrum basefreq "
+                  "enabled like rneut xneut")},
+      {"pvsystem", make_object<SolarArray>,
+       Vocabulary("phases bus1 kv irradiance pmpp %pmpp temperature pf conn kvar kva %cutin "
+                  "%cutout effcurve p-tcurve %r %x model vminpu vmaxpu balanced limitcurrent "
+                  "yearly daily duty tyearly tdaily tduty class usermodel userdata debugtrace "
+                  "varfollowinverter dutystart wattpriority pfpriority %pminnovars %pminkvarmax "
+                  "kvarmax kvarmaxabs kvdc kp pitol safevoltage safemode dynamiceq dynout "
+                  "controlmode amplimit amplimitgain spectrum basefreq enabled like")},
+      {"loadshape", make_object<LoadShape>,
+       Vocabulary("npts interval mult hour mean stddev csvfile sngfile dblfile action qmult "
+                  "useactual pmax qmax sinterval minterval pbase qbase pmult pqcsvfile "
+                  "memorymapping interpolation like")}};
+}
+
+}  // namespace sunflock::internal::dss

@@ -1,0 +1,24 @@
+// Prices from AEMO, ENTSO-E, SMARD, Nord Pool, Octopus Agile, or any table of time and price.
+#pragma once
+
+#include <cstdint>
+
+#include "io/series/series_source.hpp"
+#include "io/series/track.hpp"
+
+namespace sunflock::internal {
+
+enum class PriceUse : std::uint8_t {
+  history,   // Forecast rows are left out.
+  forecast,  // They are read too.
+  feed_in,   // The same, and where a file has import and export prices, the latter.
+};
+
+struct Prices {
+  Track per_kwh;  // In the files' currency. Not empty.
+  Understanding understanding;
+};
+
+Prices read_prices(const FileSystem& files, const SeriesSource& source, PriceUse use);
+
+}  // namespace sunflock::internal

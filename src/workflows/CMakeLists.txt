@@ -1,0 +1,1 @@
+sunflock_add_subfolders()

@@ -1,0 +1,171 @@
+#include "workflows/distributed/agent/agent.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "io/text/limits.hpp"
+#include "sunflock/errors.hpp"
+#include "workflows/distributed/wire/subjects.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+using wire::kKind;
+using wire::Refusal;
+using Reason = wire::Unable::Reason;
+
+constexpr std::array kRequestKinds{kKind<wire::Open>,         kKind<PriceSignal>,
+                                   kKind<wire::AskLeastCost>, kKind<wire::Keep>,
+                                   kKind<wire::AskAlone>,     kKind<wire::Final>};
+constexpr UnixSeconds kLatestStart = 7'000'000'000;  // In the year 2191.
+constexpr int kDayMinutes = 1440;
+
+void check_open(const wire::Open& open) {
+  if (open.start < 0 || open.start > kLatestStart || open.slots < 1 ||
+      open.slots > limits::kSlots || open.slot_minutes < 1 || open.slot_minutes > kDayMinutes) {
+    throw Refusal(fmt::format("no horizon has {} slots of {} minutes from Unix time {}", open.slots,
+                              open.slot_minutes, open.start));
+  }
+  if (open.past_slots >= open.slots || (open.past_slots > 0 && open.earlier_run == 0)) {
+    throw Refusal("past_slots must be less than slots, and 0 without an earlier_run");
+  }
+  if (open.patience_s <= 0) throw Refusal("patience_s must be above 0");
+}
+
+}  // namespace
+
+Agent::Agent(Channel& channel, AgentOptions options)
+    : channel_(channel),
+      options_(std::move(options)),
+      subject_(wire::subject_from(options_.name)) {}
+
+Ending Agent::serve(double wait_s) {
+  last_request_ = channel_.now();
+  while (true) {
+    const double limit_s = run_ ? std::min(wait_s, patience_s_) : wait_s;
+    const auto delivery =
+        next_delivery(channel_, seconds_after(last_request_, limit_s), options_.log);
+    if (!delivery) {
+      const bool was_running = std::exchange(run_, nullptr) != nullptr;
+      return {.cause = fmt::format("no word from the coordinator for {:g} s{}", limit_s,
+                                   was_running ? " in the middle of a run" : "")};
+    }
+    if (std::optional<Ending> ending = take(*delivery)) return *ending;
+  }
+}
+
+std::optional<Ending> Agent::take(const Delivery& delivery) {
+  if (delivery.kind == Delivery::Kind::connected) {
+    say({}, wire::Hello{});
+    return std::nullopt;
+  }
+  try {
+    return take_frame(wire::parse_frame(delivery.content));
+  } catch (const Refusal& refusal) {
+    refusals_.add(options_.log, "the coordinator", refusal);
+    return std::nullopt;
+  }
+}
+
+std::optional<Ending> Agent::take_frame(const wire::Frame& frame) {
+  const wire::Place& place = frame.place;
+  const wire::Place& last = last_reply_.place;
+  if (std::ranges::count(kRequestKinds, frame.kind) == 0 || place.run == 0 || place.step == 0) {
+    throw Refusal(fmt::format("kind {} at step {} is not a request", frame.kind, place.step));
+  }
+  if (place.run < last.run && std::exchange(ignored_run_, place.run) != place.run) {
+    options_.log.note(fmt::format("ignoring run {}, which is before {}", place.run, last.run));
+  }
+  if (std::pair(place.run, place.step) <= std::pair(last.run, last.step)) {
+    if (place == last && frame.part == 0) send(channel_, subject_, last_reply_);
+    return std::nullopt;
+  }
+
+  // Open and Final do not depend on the requests before them.
+  const bool is_running = run_ && place.run == last.run;
+  const bool follows = place.step == last.step + 1 || frame.kind == kKind<wire::Final>;
+  if (frame.kind != kKind<wire::Open> && !(is_running && follows)) {
+    if (frame.part == 0) say(place, wire::Unable{Reason::out_of_step});
+    return std::nullopt;
+  }
+  const std::optional<wire::Message> request =
+      assembler_.add(frame, run_ ? run_->largest_request() : wire::largest_body(0, 0));
+  if (!request) return std::nullopt;
+  if (!is_running) return open(*request);
+  run_->check(request->body);
+  if (const auto* final = std::get_if<wire::Final>(&request->body)) return close(place, *final);
+  reply(place, run_->answer(*request));
+  return std::nullopt;
+}
+
+std::optional<Ending> Agent::open(const wire::Message& request) {
+  const auto& terms = std::get<wire::Open>(request.body);
+  check_open(terms);
+  options_.log.note(fmt::format("run {} begins{}", request.place.run,
+                                run_ ? ", in place of one that did not finish" : ""));
+  run_.reset();
+  try {
+    run_ = std::make_unique<HostRun>(options_.read_case(terms), terms);
+  } catch (const NoEarlierPlan& error) {
+    return give_up(request.place, Reason::no_earlier_plan, error.what());
+  } catch (const InputError& error) {
+    return give_up(request.place, Reason::bad_input, error.what());
+  }
+  for (const std::string& warning : run_->fleet().warnings()) options_.log.warning(warning);
+  if (const std::string& why = run_->fleet().outline().impossible; !why.empty()) {
+    return give_up(request.place, Reason::impossible, why);
+  }
+  patience_s_ = terms.patience_s;
+  reply(request.place, run_->answer(request));
+  return std::nullopt;
+}
+
+std::optional<Ending> Agent::close(const wire::Place& place, const wire::Final& final) {
+  const bool was_never_heard = final.token == 0 && place.kept_step == 0;
+  const bool is_ours = final.token == run_->token() || was_never_heard;
+  if (!is_ours || (place.kept_step != 0 && !run_->keep(place.kept_step))) {
+    say(place, wire::Unable{Reason::out_of_step});
+    return std::nullopt;
+  }
+  Ending ending{Ending::Kind::saved, final.status};
+  if (place.kept_step == 0) {
+    ending = {Ending::Kind::left_out, final.status, "the run ended with no plan for this host"};
+  } else {
+    try {
+      options_.save(run_->host_case(), run_->final_plan(place.run, final));
+      if (!run_->unsettled().empty()) options_.log.warning(run_->unsettled());
+    } catch (const Interrupted&) {
+      throw;
+    } catch (const Error& error) {
+      return give_up(place, Reason::cannot_write, error.what());
+    }
+  }
+  reply(place, wire::Done{});
+  run_.reset();
+  return ending;
+}
+
+Ending Agent::give_up(const wire::Place& place, Reason reason, std::string cause) {
+  Ending::Kind kind = Ending::Kind::bad_input;
+  if (reason == Reason::impossible) kind = Ending::Kind::impossible;
+  if (reason == Reason::cannot_write) kind = Ending::Kind::cannot_save;
+  reply(place, wire::Unable{reason});
+  run_.reset();
+  return {.kind = kind, .cause = std::move(cause)};
+}
+
+void Agent::reply(const wire::Place& place, wire::Body body) {
+  last_reply_ = wire::encode({place, std::move(body)});
+  send(channel_, subject_, last_reply_);
+  last_request_ = channel_.now();
+}
+
+// Unlike a reply, this leaves the host where it was.
+void Agent::say(const wire::Place& place, wire::Body body) {
+  send(channel_, subject_, wire::encode({place, std::move(body)}));
+}
+
+}  // namespace sunflock::internal

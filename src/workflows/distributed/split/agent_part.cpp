@@ -1,0 +1,141 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "io/case/context.hpp"
+#include "workflows/distributed/split/parts.hpp"
+#include "workflows/distributed/split/series_file.hpp"
+#include "workflows/distributed/split/toml_text.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+// Numbers and bands are copied as the case gives them, and so hold for any day. A file may hold
+// other homes' data, so only the host's own series are written from it.
+class AgentPart {
+ public:
+  AgentPart(const std::filesystem::path& folder, const WholeCase& whole, const HostPart& host)
+      : folder_(folder), whole_(whole), problem_(whole.problem), homes_(host.homes) {}
+
+  std::string solar() const {
+    const Solar& solar = problem_.solar;
+    const auto has_own_risk = [](const Home* home) { return home->shortfall_risk.has_value(); };
+    if (solar.shortfalls.empty() || std::ranges::none_of(homes_, has_own_risk)) {
+      return fmt::format("\n[solar]\nmargin = {}\n", whole_.solar_margin);
+    }
+    CsvWriter file(folder_ / "solar.csv", {"forecast", "actual"});
+    for (const double shortfall : solar.shortfalls) {
+      file.row().number(1).number(1 - shortfall, kAllDigits).end_row();
+    }
+    file.close();
+    return fmt::format("\n[solar]\nhistory = \"solar.csv\"\nshortfall_risk = {}\nradius = {}\n",
+                       solar.shortfall_risk, solar.radius);
+  }
+
+  std::string homes() const {
+    write_table();
+    const bool is_one_way = problem_.homes.inverter == Inverter::one_way;
+    return fmt::format("\n[homes]\ntable = \"homes.csv\"\ninverter = \"{}\"\n",
+                       is_one_way ? "one_way" : "two_way") +
+           profile("load_kw", "kW", &Home::load_kw) +
+           profile("pv_forecast_kw", "kW", &Home::pv_forecast_kw) +
+           profile("import_envelope_kw", "kW", &Home::import_envelope_kw) +
+           profile("export_envelope_kw", "kW", &Home::export_envelope_kw) +
+           profile("reserve_kwh", "kWh",
+                   [](const Home* home) -> const Series& { return home->battery.reserve_kwh; });
+  }
+
+  std::string tariffs() const {
+    std::set<int> used;
+    for (const Home* home : homes_) used.insert(home->tariff);
+    std::string text;
+    for (const int index : used) {
+      const Tariff& tariff = problem_.homes.tariffs[index];
+      text += fmt::format("\n[tariffs.{}]\n", toml_key(tariff_name(index))) +
+              prices(index, "import_per_kwh", tariff.import_per_kwh) +
+              prices(index, "export_per_kwh", tariff.export_per_kwh);
+    }
+    return text;
+  }
+
+ private:
+  // The table's cell must be the very name, with no apostrophe before it.
+  std::string tariff_name(int index) const {
+    const std::string& name = problem_.homes.tariffs[index].name;
+    return csv_cell(name) == name ? name : fmt::format("tariff {}", index + 1);
+  }
+
+  std::string prices(int tariff, std::string_view key, const Series& values) const {
+    const Setting* all = whole_.root.find("tariffs");
+    const Setting* table =
+        all == nullptr ? nullptr : all->find(problem_.homes.tariffs[tariff].name);
+    const Setting* stated = table == nullptr ? nullptr : table->find(key);
+    if (stated == nullptr) return fmt::format("{} = 0\n", key);
+    if (!names_files(*stated)) return fmt::format("{} = {}\n", key, toml_value(*stated));
+    const std::string file = fmt::format("tariff{}_{}.csv", tariff + 1, key);
+    write_series(folder_ / file, problem_.horizon, {{"price_per_kwh", &values}});
+    return fmt::format("{} = \"{}\"\n", key, file);
+  }
+
+  std::string profile(std::string_view key, std::string_view unit, const auto& series_of) const {
+    const Setting* stated = whole_.root.find("homes")->find(key);
+    if (stated != nullptr && !names_files(*stated)) {
+      return fmt::format("{} = {}\n", key, toml_value(*stated));
+    }
+    std::vector<NamedSeries> columns;
+    for (const Home* home : homes_) {
+      const Series& values = std::invoke(series_of, home);
+      if (!values.empty()) columns.push_back({fmt::format("{} ({})", home->id, unit), &values});
+    }
+    if (columns.empty()) return "";
+    write_series(folder_ / fmt::format("{}.csv", key), problem_.horizon, columns);
+    return fmt::format("{0} = \"{0}.csv\"\n", key);
+  }
+
+  void write_table() const {
+    CsvWriter file(folder_ / "homes.csv",
+                   {"id", "bus", "phase", "tariff", "power_factor", "import_limit_kw",
+                    "export_limit_kw", "inverter_efficiency", "inverter_kw", "battery_kwh",
+                    "min_kwh", "start_kwh", "end_kwh", "charge_kw", "discharge_kw",
+                    "charge_efficiency", "discharge_efficiency", "wear_per_kwh", "shortfall_risk"});
+    for (const Home* home : homes_) {
+      CsvRows& row = file.row().text(home->id).text(home->site.bus);
+      row.cell(phase_letters(home->site.phases)).text(tariff_name(home->tariff));
+      const Battery& battery = home->battery;
+      for (const double value :
+           {home->power_factor, home->import_limit_kw, home->export_limit_kw,
+            home->inverter_efficiency, home->inverter_kw, battery.capacity_kwh, battery.min_kwh,
+            battery.start_kwh, battery.end_kwh, battery.charge_kw, battery.discharge_kw,
+            battery.charge_efficiency, battery.discharge_efficiency, battery.wear_per_kwh}) {
+        row.number(value, kAllDigits);
+      }
+      row.number(home->shortfall_risk, kAllDigits).end_row();
+    }
+    file.close();
+  }
+
+  const std::filesystem::path& folder_;
+  const WholeCase& whole_;
+  const Case& problem_;
+  const std::vector<const Home*>& homes_;
+};
+
+}  // namespace
+
+std::string write_agent_part(const std::filesystem::path& folder, const WholeCase& whole,
+                             const HostPart& host, bool reactive_mean) {
+  const AgentPart part(folder, whole, host);
+  const std::string head = fmt::format(R"(# One host's homes, for `sunflock agent`.
+# Each run reads these files for the slots that the coordinator names.
+format = 1
+
+[host]
+name = "{}"
+reactive = "{}"  # "series" sends the reactive power of each slot, and "mean" only its mean.
+)",
+                                       host.name, reactive_mean ? "mean" : "series");
+  return head + toml_section(whole.root, "horizon") + part.solar() + part.homes() + part.tariffs();
+}
+
+}  // namespace sunflock::internal

@@ -1,0 +1,123 @@
+#include "workflows/planning/open_slots.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "engine/numerics/dot.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+constexpr std::array kScheduleParts{&Schedules::grid_kw, &Schedules::pv_kw, &Schedules::charge_kw,
+                                    &Schedules::discharge_kw, &Schedules::stored_kwh};
+
+// An absent series stays absent.
+template <class Value>
+void drop_past(int slots, std::vector<Value>& series) {
+  if (!series.empty()) series.erase(series.begin(), series.begin() + slots);
+}
+
+void drop_past(int slots, Matrix& matrix) {
+  if (matrix.empty()) return;
+  Matrix open(matrix.rows(), matrix.columns() - slots);
+  for (int row = 0; row < open.rows(); ++row) {
+    std::ranges::copy(matrix.row(row).subspan(slots), open.row(row).begin());
+  }
+  matrix = std::move(open);
+}
+
+template <class... Parts>
+void drop_past_of(int slots, Parts&... parts) {
+  (drop_past(slots, parts), ...);
+}
+
+}  // namespace
+
+Case open_part(const Case& problem, const Bid& earlier, int past_slots,
+               std::span<const double> stored_kwh) {
+  Case open = problem;
+  open.horizon = open_part(problem.horizon, past_slots);
+  open.homes = open_part(std::move(open.homes), past_slots, stored_kwh);
+  drop_past_of(past_slots, open.grid.import_limit_kw, open.grid.export_limit_kw,
+               open.grid.load_factor);
+  open.grid.past_peak_kw = largest_size(std::span(earlier.port_kw).first(past_slots));
+  return open;
+}
+
+Horizon open_part(Horizon horizon, int past_slots) {
+  horizon.start = horizon.slot_start(past_slots);
+  horizon.slots -= past_slots;
+  drop_past(past_slots, horizon.stamps);
+  return horizon;
+}
+
+Homes open_part(Homes homes, int past_slots, std::span<const double> stored_kwh) {
+  for (Tariff& tariff : homes.tariffs) {
+    drop_past_of(past_slots, tariff.import_per_kwh, tariff.export_per_kwh);
+  }
+  for (int index = 0; index < count(homes.list); ++index) {
+    Home& home = homes.list[index];
+    home.battery.start_kwh = stored_kwh[index];
+    drop_past_of(past_slots, home.load_kw, home.pv_forecast_kw, home.import_envelope_kw,
+                 home.export_envelope_kw, home.battery.reserve_kwh);
+  }
+  return homes;
+}
+
+Plan open_part(const Plan& plan, int past_slots) {
+  Plan open = plan;
+  drop_past_of(past_slots, open.bid.port_kw, open.bid.mean_price_per_kwh,
+               open.bid.worst_price_per_kwh, open.bid.made_kw, open.flow.voltage_pu,
+               open.flow.loading, open.flow.port_kw, open.flow.losses_kw,
+               open.terminal_price_per_kwh);
+  for (const auto part : kScheduleParts) drop_past(past_slots, open.schedules.*part);
+  if (open.envelopes) {
+    drop_past_of(past_slots, open.envelopes->min_grid_kw, open.envelopes->max_grid_kw);
+  }
+  return open;
+}
+
+std::vector<double> stored_after(const Homes& homes, const Schedules& schedules, int past_slots) {
+  std::vector<double> stored_kwh(homes.list.size());
+  for (int home = 0; home < count(stored_kwh); ++home) {
+    stored_kwh[home] = past_slots == 0 ? homes.list[home].battery.start_kwh
+                                       : schedules.stored_kwh(home, past_slots - 1);
+  }
+  return stored_kwh;
+}
+
+Matrix past_part(const Matrix& whole, int past_slots) {
+  Matrix past(whole.rows(), past_slots);
+  for (int row = 0; row < past.rows(); ++row) {
+    std::ranges::copy(whole.row(row).first(past_slots), past.row(row).begin());
+  }
+  return past;
+}
+
+Matrix open_part(Matrix whole, int past_slots) {
+  drop_past(past_slots, whole);
+  return whole;
+}
+
+Matrix join(const Matrix& earlier, const Matrix& open) {
+  Matrix whole = earlier;
+  for (int row = 0; row < whole.rows(); ++row) {
+    std::ranges::copy_backward(open.row(row), whole.row(row).end());
+  }
+  return whole;
+}
+
+Series join(const Series& earlier, const Series& open) {
+  Series whole = earlier;
+  std::ranges::copy_backward(open, whole.end());
+  return whole;
+}
+
+Schedules join(const Schedules& earlier, const Schedules& open) {
+  Schedules whole;
+  for (const auto part : kScheduleParts) whole.*part = join(earlier.*part, open.*part);
+  return whole;
+}
+
+}  // namespace sunflock::internal

@@ -1,0 +1,70 @@
+#include "workflows/planning/verdict.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine/network/power_flow.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+// A global bound says more than a local one, unless the local one is far nearer to the plan.
+void report_bound(const Search& search, double wanted_gap, Summary& summary) {
+  if (!search.last_bound()) return;
+  const double scale = gap_scale(summary.objective, summary.bills, summary.market_cost);
+  const double near = std::max(wanted_gap * scale, 2 * (summary.objective - *search.last_bound()));
+  summary.bound_is_global = search.global_bound() >= summary.objective - near;
+  const double bound =
+      (summary.bound_is_global ? search.global_bound() : search.last_bound()).value();
+  // A plan may use the limits' tolerance, and so lie a hair under a bound that does not.
+  summary.lower_bound = std::min(bound, summary.objective);
+  summary.gap = (summary.objective - *summary.lower_bound) / scale;
+}
+
+std::string why_not_converged(const Case& problem, StopReason reason) {
+  if (reason == StopReason::max_rounds) {
+    return fmt::format("no plan within the limits was found in solver.max_rounds = {} rounds",
+                       problem.solver.max_rounds);
+  }
+  if (reason == StopReason::time_limit) {
+    return fmt::format("no plan within the limits was found in solver.time_limit_s = {:g} seconds",
+                       problem.solver.time_limit_s);
+  }
+  return "the search found no plan within the limits";
+}
+
+// With the other limits that are broken or bind, since the cause may be that two conflict.
+std::string describe_breaches(const Case& problem, const Plan& plan) {
+  std::string text;
+  for (const LimitReading& reading : plan.limits) {
+    if (!text.empty() && (reading.excess <= -1 || !plan.summary.has_plan)) break;
+    text += (text.empty() ? "" : "; and ") +
+            describe(reading, problem.grid, plan.flow, problem.horizon);
+  }
+  return text;
+}
+
+}  // namespace
+
+void pass_verdict(const Case& problem, const Search& search, StopReason reason, Plan& plan) {
+  Summary& summary = plan.summary;
+  summary.stop_reason = name_of(reason);
+  if (plan.limits.empty() || plan.limits.front().excess <= 1) {
+    report_bound(search, problem.solver.gap, summary);
+    const bool is_proven = summary.bound_is_global && summary.gap <= problem.solver.gap;
+    summary.status = is_proven ? Status::optimal : Status::feasible;
+    return;
+  }
+  const std::string breach = describe_breaches(problem, plan);
+  const bool never_flowed = !summary.has_plan && reason == StopReason::no_improvement;
+  if (reason == StopReason::infeasible || never_flowed) {
+    summary.status = Status::infeasible;
+    summary.cause = "no schedules can meet the feeder's limits: at best, " + breach;
+  } else {
+    summary.status = Status::not_converged;
+    summary.cause = why_not_converged(problem, reason) + ": in the best one, " + breach;
+  }
+}
+
+}  // namespace sunflock::internal

@@ -1,0 +1,32 @@
+// Planning for a study, where a failure is one more result.
+#pragma once
+
+#include <functional>
+
+#include "model/case.hpp"
+#include "model/plan.hpp"
+#include "workflows/planning/replan.hpp"
+#include "workflows/studies/results.hpp"
+#include "workflows/studies/study.hpp"
+
+namespace sunflock::internal {
+
+// Throws InputError if the feeder has a loop, or does not reach a home.
+void check_feeder(const Case& problem);
+
+// Runs the work, and turns an Error into the record's status and cause. An interruption or a lack
+// of memory passes through: it says nothing about the task, which must be run again.
+void record_failure(PlanRecord& record, const std::function<void()>& work);
+
+struct Attempt {
+  Plan plan;
+  PlanRecord record;
+};
+
+// `earlier` is a warm start, used only if it succeeded. It must come from the same task.
+Attempt attempt_plan(const Case& problem, bool settle, const Attempt* earlier,
+                     const StopCheck& check_stop);
+
+Attempt attempt_replan(const Case& problem, const Replan& replan, const StopCheck& check_stop);
+
+}  // namespace sunflock::internal

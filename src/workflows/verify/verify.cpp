@@ -1,0 +1,164 @@
+#include "workflows/verify/verify.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <set>
+
+#include "engine/market/market_cost.hpp"
+#include "engine/network/power_flow.hpp"
+#include "engine/network/tolerances.hpp"
+#include "io/plan/read_plan.hpp"
+#include "sunflock/errors.hpp"
+#include "workflows/envelopes/corners.hpp"
+#include "workflows/planning/feeder_replay.hpp"
+#include "workflows/planning/open_slots.hpp"
+#include "workflows/verify/home_faults.hpp"
+
+namespace sunflock::internal {
+namespace {
+
+using Faults = std::vector<std::string>;
+
+std::size_t furthest_apart(std::span<const double> left, std::span<const double> right) {
+  std::size_t worst = 0;
+  for (std::size_t index = 1; index < left.size(); ++index) {
+    if (std::abs(left[index] - right[index]) > std::abs(left[worst] - right[worst])) worst = index;
+  }
+  return worst;
+}
+
+void check_bid(const Case& problem, const Series& bid_kw, const Series& port_kw, Faults& faults) {
+  const double tolerance = kHomeTolerance + port_tolerance_kw(problem.grid, port_kw);
+  const auto slot = static_cast<int>(furthest_apart(bid_kw, port_kw));
+  if (std::abs(bid_kw[slot] - port_kw[slot]) <= tolerance) return;
+  faults.push_back(fmt::format("bid.csv has port_kw {:.4f} at {}, but the power flow gives {:.4f}",
+                               bid_kw[slot], problem.horizon.slot_name(slot), port_kw[slot]));
+}
+
+void check_voltages(const Case& problem, const Flow& written, const Flow& flow, Faults& faults) {
+  const auto same_place = [](const Terminal& left, const Terminal& right) {
+    return left.bus == right.bus && left.phases == right.phases;
+  };
+  if (!std::ranges::equal(written.terminals, flow.terminals, same_place)) {
+    faults.emplace_back("buses.csv does not have the feeder's buses");
+    return;
+  }
+  const std::size_t worst = furthest_apart(written.voltage_pu.values(), flow.voltage_pu.values());
+  const auto row = static_cast<int>(worst / problem.horizon.slots);
+  const auto slot = static_cast<int>(worst % problem.horizon.slots);
+  if (std::abs(written.voltage_pu(row, slot) - flow.voltage_pu(row, slot)) <= kVoltageTolerancePu) {
+    return;
+  }
+  faults.push_back(fmt::format(
+      "buses.csv has {:.5f} pu for bus {} at {}, but the power flow gives {:.5f}",
+      written.voltage_pu(row, slot), problem.grid.feeder.buses[flow.terminals[row].bus].name,
+      problem.horizon.slot_name(slot), flow.voltage_pu(row, slot)));
+}
+
+// Gives the replay's objective. A re-plan's cost of leaving the earlier bid is taken as written.
+double check_costs(const Case& problem, const Plan& plan, const Series& port_kw, Faults& faults) {
+  double bills = 0;
+  double wear = 0;
+  for (int home = 0; home < count(problem.homes.list); ++home) {
+    const Account account = replayed_account(problem, plan.schedules, home);
+    bills += account.bill;
+    wear += account.wear;
+  }
+  const double hours = problem.horizon.slot_hours();
+  const double market = market_cost(problem.market, port_kw, hours);
+  const Summary& summary = plan.summary;
+  const double objective = bills + wear + market + summary.deviation_cost;
+
+  const auto compare = [&](const char* key, double written, double replayed) {
+    if (money_mismatch(written, replayed) == 0) return;
+    faults.push_back(fmt::format("summary.json has {} {:.4f}, but the replay gives {:.4f}", key,
+                                 written, replayed));
+  };
+  compare("objective", summary.objective, objective);
+  compare("bills", summary.bills, bills);
+  compare("wear_cost", summary.wear_cost, wear);
+  compare("market_cost", summary.market_cost, market);
+  compare("expected_market_cost", summary.expected_market_cost,
+          expected_market_cost(problem.market, port_kw, hours));
+  return objective;
+}
+
+Matrix grid_kw_at(Corner corner, std::span<const Site> homes, const Envelopes& envelopes) {
+  Matrix grid_kw = envelopes.min_grid_kw;
+  for (int home = 0; home < count(homes); ++home) {
+    if (corner.end_of(homes[home]) == kLower) continue;
+    std::ranges::copy(envelopes.max_grid_kw.row(home), grid_kw.row(home).begin());
+  }
+  return grid_kw;
+}
+
+std::string corner_in_words(Corner corner, std::span<const Site> homes) {
+  std::array<std::set<std::string>, 2> phases_at;
+  for (const Site& home : homes) phases_at[corner.end_of(home)].insert(phase_letters(home.phases));
+  if (phases_at[kUpper].empty()) return "with every home at its min_grid_kw, ";
+  if (phases_at[kLower].empty()) return "with every home at its max_grid_kw, ";
+  return fmt::format(
+      "with the homes on {} at their max_grid_kw and the rest at their min_grid_kw, ",
+      fmt::join(phases_at[kUpper], " and "));
+}
+
+// Gives the replay's port power, or nothing if the feeder cannot carry the plan.
+std::optional<Series> check_physics(const Case& problem, const Plan& plan, Faults& faults) {
+  faults = home_faults(problem, plan);
+  const FeederReplay replay(problem);
+  const Flow flow = replay(plan.schedules.grid_kw);
+  // An envelope ends at the plan where that is on a limit, so it has the plan's tolerance.
+  const double tolerance_kw = port_tolerance_kw(problem.grid, flow.port_kw);
+  const auto check_limits = [&](const Flow& checked, const std::string& prefix) {
+    const std::vector<std::string> broken =
+        broken_limits(problem.grid, checked, problem.horizon, tolerance_kw);
+    for (const std::string& limit : broken) faults.push_back(prefix + limit);
+    return broken.empty();
+  };
+  if (check_limits(flow, "") && plan.envelopes) {
+    for (const Corner corner : Corner::all_for(problem.grid, replay.sites())) {
+      check_limits(replay(grid_kw_at(corner, replay.sites(), *plan.envelopes)),
+                   corner_in_words(corner, replay.sites()));
+    }
+  }
+  if (!flow.unsolved_slots.empty()) return std::nullopt;
+
+  check_bid(problem, plan.bid.port_kw, flow.port_kw, faults);
+  check_voltages(problem, plan.flow, flow, faults);
+  return flow.port_kw;
+}
+
+// A re-plan's past slots followed older forecasts, so only their costs can be checked.
+std::optional<Series> check_open_slots(const Case& problem, const Plan& plan, Faults& faults) {
+  const std::vector<double> stored_kwh =
+      stored_after(problem.homes, plan.schedules, plan.past_slots);
+  Plan open = open_part(plan, plan.past_slots);
+  open.accounts.clear();
+  const auto port_kw =
+      check_physics(open_part(problem, plan.bid, plan.past_slots, stored_kwh), open, faults);
+  return port_kw ? std::optional(join(plan.bid.port_kw, *port_kw)) : std::nullopt;
+}
+
+}  // namespace
+
+Verdict verify_plan(const Case& problem, const Plan& plan) {
+  Verdict verdict;
+  const auto check = plan.past_slots == 0 ? check_physics : check_open_slots;
+  if (const std::optional<Series> port_kw = check(problem, plan, verdict.faults)) {
+    verdict.objective = check_costs(problem, plan, *port_kw, verdict.faults);
+  }
+  return verdict;
+}
+
+Verdict verify_folder(const Case& problem, const std::filesystem::path& folder) {
+  const Plan plan = read_plan(folder, problem);
+  if (plan.schedules.grid_kw.empty()) {
+    throw InputError(folder.string() + " has no schedules.csv to replay");
+  }
+  return verify_plan(problem, plan);
+}
+
+}  // namespace sunflock::internal
