@@ -70,9 +70,9 @@ struct RandomFeeder {
 struct RandomStep : RandomFeeder {
   using RandomFeeder::RandomFeeder;
 
-  void step(const Matrix& wanted_kw) {
-    market_step.cost(cone->assess(wanted_kw).port_kw);
-    cone->step(wanted_kw, penalty, price);
+  void step(const Matrix& relaxed_kw) {
+    market_step.cost(cone->assess(relaxed_kw).port_kw);
+    cone->step(relaxed_kw, penalty, price);
   }
 
   Market market{random_matrix(1, -0.1, 0.4), {}, -1, 1};
@@ -174,10 +174,10 @@ TEST(ConeStep, TheBoundHoldsAtAPointThatSolvesNothing) {
 
 TEST(ConeStep, DoesNotAllocate) {
   RandomStep test(1);
-  const Matrix wanted_kw = test.random_power(20);
-  test.step(wanted_kw);
+  const Matrix relaxed_kw = test.random_power(20);
+  test.step(relaxed_kw);
   const std::int64_t before = testing::allocation_count();
-  test.step(wanted_kw);
+  test.step(relaxed_kw);
   test.cone->prove_bound(test.price);
   EXPECT_EQ(testing::allocation_count(), before);
 }

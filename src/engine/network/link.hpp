@@ -7,8 +7,8 @@
 
 namespace sunflock::internal {
 
-// All that joins a bus to its parent, in per unit: the blocks of tree.hpp. On a balanced feeder
-// only entry [0][0] of a block is used.
+// All that joins a bus to its parent, in per unit: the blocks of radial_tree.hpp. On a balanced
+// feeder only entry [0][0] of a block is used.
 struct Link {
   Phases phases = Phases::abc;
   PhaseMatrix series{};

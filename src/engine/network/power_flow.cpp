@@ -39,7 +39,7 @@ class FlowWriter {
     if (shadow_prices != nullptr) result_.price_per_kwh = flow.voltage_pu;
   }
 
-  // Tiles of different blocks may be written at the same time.
+  // Flows of different blocks may be written at the same time.
   void write(TreeFlow& tree_flow) {
     const SlotBlock slots = tree_flow.slots();
     const Lanes port_kw = tree_flow.port_kw();

@@ -13,9 +13,9 @@ namespace sunflock::internal {
 namespace {
 
 // Walks the feeder outwards from its sources, and adds each bus to a tree as it is reached.
-class SectionBuilder {
+class TreeBuilder {
  public:
-  explicit SectionBuilder(const Grid& grid)
+  explicit TreeBuilder(const Grid& grid)
       : grid_(grid),
         feeder_(grid.feeder),
         places_(feeder_.buses.size()),
@@ -191,7 +191,7 @@ class SectionBuilder {
 }  // namespace
 
 std::vector<RadialTree> make_radial_trees(const Grid& grid, std::span<const Site> sites) {
-  SectionBuilder builder(grid);
+  TreeBuilder builder(grid);
   builder.attach_sites(sites);
   builder.attach_loads();
   return builder.take_trees();

@@ -1,4 +1,4 @@
-// The backward/forward sweep of the equations in tree.hpp, and its adjoint.
+// The backward/forward sweep of the equations in radial_tree.hpp, and its adjoint.
 //
 // The adjoint has the same shape. The marginal cost of current at each node plays the voltage's
 // part and is swept forwards; the marginal cost of voltage plays the current's and is swept

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "engine/numerics/dot.hpp"
 #include "engine/numerics/instruction_set.hpp"
@@ -18,28 +18,25 @@ double sum_of_sizes(std::span<const double> values) {
 
 }  // namespace
 
-double gap_scale(double objective, double bills, double market_cost) {
-  return std::max({std::abs(objective), (std::abs(bills) + std::abs(market_cost)) / 10, 1e-9});
-}
-
 Admm::Admm(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& inputs, double slot_hours,
-           const Matrix* start_prices, PastCost past)
+           Matrix start_price_per_kwh, PastCost past)
     : fleet_(fleet),
       aggregator_(aggregator),
       inputs_(inputs),
       slot_hours_(slot_hours),
       past_(past),
-      signal_{.price_per_kwh = fleet.proposal().grid_kw,
+      signal_{.price_per_kwh = std::move(start_price_per_kwh),
               .penalty_per_kwh = Series(fleet.proposal().grid_kw.columns()),
-              .restart = true},
+              .restart = true,
+              .mode_pull = tuning::kModePull,
+              .turns = tuning::kTurns},
       consensus_kw_(fleet.proposal().grid_kw),
-      wanted_kw_(consensus_kw_),
+      relaxed_kw_(consensus_kw_),
       last_price_(consensus_kw_),
       residuals_{signal_.penalty_per_kwh, signal_.penalty_per_kwh} {
-  valuation_ = value(fleet.proposal());
-  if (start_prices != nullptr) {
-    signal_.price_per_kwh = *start_prices;
-  } else {
+  value_proposal();
+  if (signal_.price_per_kwh.empty()) {
+    signal_.price_per_kwh = consensus_kw_;
     aggregator_.opening_prices(signal_.price_per_kwh);
   }
   price_scale_ = find_price_scale();
@@ -57,54 +54,64 @@ double Admm::find_price_scale() const {
   return scale > 0 ? scale : 1;
 }
 
-Valuation Admm::value(const Proposal& proposal) {
+void Admm::set_penalty(std::span<const double> penalty_per_kwh, double relaxation) {
+  std::ranges::copy(penalty_per_kwh, signal_.penalty_per_kwh.begin());
+  signal_.relaxation = relaxation;
+}
+
+// With x the homes' power, z the consensus, y the prices, k the penalty and S the weights:
+void Admm::run_round(ModeStep modes) {
+  step_homes(modes);   // x = argmin bills + y x + k / (2 S) (x - z)^2                       (47)
+  value_proposal();    // The objective and the limits at x, on the network model.
+  step_aggregator();   // w = z + relaxation (x - z), and y' prices what is best near w  (48), (49)
+  update_consensus();  // z = w + S / k (y - y'), and the residuals                    (50), (51)
+}
+
+void Admm::price_start() {
+  for (int step = 0; step < tuning::kStartPricingSteps; ++step) {
+    if (step > 0) signal_.price_per_kwh = last_price_;
+    step_aggregator();
+  }
+}
+
+void Admm::step_homes(ModeStep modes) {
+  signal_.modes = modes.modes;
+  signal_.turn = modes.turn;
+  if (signal_.restart) consensus_kw_ = fleet_.proposal().grid_kw;
+  fleet_.respond(signal_);
+  signal_.restart = false;
+}
+
+void Admm::value_proposal() {
+  const Proposal& proposal = fleet_.proposal();
   const Assessment& assessment = aggregator_.assess(proposal.grid_kw);
   is_hopeless_ = assessment.hopeless;
   const double market_cost = inputs_.market.cost(assessment.port_kw);
   const double outside =
       market_cost + past_.total() + inputs_.port.deviation_cost(assessment.port_kw, slot_hours_);
   const double objective = proposal.bills + proposal.wear_cost + outside;
-  return {objective,
-          proposal.relaxed_cost + outside,
-          gap_scale(objective, past_.bills + proposal.bills, market_cost),
-          assessment.violation,
-          slot_hours_ * assessment.violation_worth,
-          slot_hours_ * assessment.invented_losses_kw};
-}
-
-void Admm::run_round() {
-  if (signal_.restart) consensus_kw_ = fleet_.proposal().grid_kw;
-  fleet_.respond(signal_);
-  signal_.restart = false;
-  valuation_ = value(fleet_.proposal());
-  step_aggregator();
-  measure_residuals();
-}
-
-// The market's step is inexact, and here it starts from nothing; so the step is repeated.
-void Admm::answer_start() {
-  constexpr int kRepeats = 4;
-  for (int repeat = 0; repeat < kRepeats; ++repeat) {
-    if (repeat > 0) signal_.price_per_kwh = last_price_;
-    step_aggregator();
-  }
+  valuation_ = {objective,
+                proposal.relaxed_cost + outside,
+                gap_scale(objective, past_.bills + proposal.bills, market_cost),
+                assessment.violation,
+                slot_hours_ * assessment.violation_worth,
+                slot_hours_ * assessment.invented_losses_kw};
 }
 
 void Admm::step_aggregator() {
   const std::span<const double> proposed = fleet_.proposal().grid_kw.values();
   const std::span<const double> consensus = consensus_kw_.values();
-  const std::span<double> wanted = wanted_kw_.values();
-  for (std::size_t at = 0; at < wanted.size(); ++at) {
-    wanted[at] = consensus[at] + signal_.relaxation * (proposed[at] - consensus[at]);
+  const std::span<double> relaxed = relaxed_kw_.values();
+  for (std::size_t at = 0; at < relaxed.size(); ++at) {
+    relaxed[at] = consensus[at] + signal_.relaxation * (proposed[at] - consensus[at]);
   }
   last_price_ = signal_.price_per_kwh;
-  aggregator_.step(wanted_kw_, signal_.penalty_per_kwh, signal_.price_per_kwh);
+  aggregator_.step(relaxed_kw_, signal_.penalty_per_kwh, signal_.price_per_kwh);
 }
 
-// Also updates the grants. A home's grant moves by  a d + weight * shift,  with a the relaxation
-// and d its proposal less its last grant, so the homes' sum of d^2 / weight is all that they need
-// to add.
-void Admm::measure_residuals() {
+// A home's consensus moves by  a d + weight * shift,  with a the relaxation and d its proposal less
+// its last consensus. So the homes' sum of d^2 / weight is all that the residuals need from them.
+void Admm::update_consensus() {
   const Proposal& proposal = fleet_.proposal();
   const double a = signal_.relaxation;
   const int slots = count(signal_.penalty_per_kwh);
@@ -113,18 +120,18 @@ void Admm::measure_residuals() {
     residuals_.dual[slot] = a * a * proposal.movement_kw[slot];
   }
   for (int site = 0; site < consensus_kw_.rows(); ++site) {
-    vectorised([&] { update_consensus(site); });
+    vectorised([&] { update_consensus_at(site); });
   }
   for (Series* sums : {&residuals_.primal, &residuals_.dual}) {
     for (double& sum : *sums) sum = std::max(sum, 0.0);
   }
 }
 
-void Admm::update_consensus(int site) {
+void Admm::update_consensus_at(int site) {
   const double a = signal_.relaxation;
   const double weight_kw = inputs_.fleet.weight_kw[site];
   const std::span<const double> proposed = fleet_.proposal().grid_kw.row(site);
-  const std::span<const double> wanted = wanted_kw_.row(site);
+  const std::span<const double> relaxed = relaxed_kw_.row(site);
   const std::span<const double> last_price = last_price_.row(site);
   const std::span<const double> price = signal_.price_per_kwh.row(site);
   const std::span<double> consensus = consensus_kw_.row(site);
@@ -134,7 +141,7 @@ void Admm::update_consensus(int site) {
     const double d = proposed[slot] - consensus[slot];
     residuals_.primal[slot] += shift * (weight_kw * shift - 2 * (1 - a) * d);
     residuals_.dual[slot] += shift * (weight_kw * shift + 2 * a * d);
-    consensus[slot] = wanted[slot] + weight_kw * shift;
+    consensus[slot] = relaxed[slot] + weight_kw * shift;
   }
 }
 
@@ -169,12 +176,10 @@ Bounds Admm::bounds() {
   return {homes.relaxed + aggregator, homes.fixed + aggregator, aggregator_.bound_is_global()};
 }
 
-// PriceSignals the homes the excesses' gradient as a price that dwarfs their bills. If even their
-// best answer leaves more than is tolerated, no plan exists. The proposal must be near that answer
-// too: then it breaks the limits about as little as any, and the linearisation is to be trusted.
+// Sends the homes the excesses' gradient, as a price so large that their bills do not count. If
+// even their best answer leaves more than is tolerated, no plan exists. The proposal must be near
+// that answer too: then it breaks the limits about as little as any, and the linearisation holds.
 bool Admm::proves_infeasible() {
-  constexpr double kDwarfing = 1e6;
-  constexpr double kNear = 0.98;
   Matrix& price = last_price_;
   const ExcessSum sum = aggregator_.excess_sum(price);
   const Proposal& proposal = fleet_.proposal();
@@ -183,11 +188,11 @@ bool Admm::proves_infeasible() {
 
   const double largest = largest_size(price.values());
   if (largest == 0) return true;
-  const double factor = kDwarfing * price_scale_ / largest;
+  const double factor = tuning::kProofPriceMultiple * price_scale_ / largest;
   for (double& value : price.values()) value *= factor;
   const double priced = fleet_.least_cost(price).relaxed - proposal.relaxed_cost;
   const double least = sum.constant + priced / (factor * slot_hours_);
-  return least > sum.tolerated && least > kNear * present;
+  return least > sum.tolerated && least > tuning::kProofNearness * present;
 }
 
 }  // namespace sunflock::internal

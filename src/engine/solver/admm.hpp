@@ -1,54 +1,38 @@
-// The rounds of ADMM between the homes and the aggregator, (47)-(51), on sums for each site.
-// fleet.hpp and aggregator.hpp state the two steps.
+// One round of ADMM between the homes and the aggregator, (47)-(51), on sums for each site.
+// fleet.hpp and aggregator.hpp state the two steps. This class alone writes the price signal.
 #pragma once
 
 #include <span>
 
 #include "engine/solver/aggregator.hpp"
+#include "engine/solver/valuation.hpp"
 #include "model/plan.hpp"
 
 namespace sunflock::internal {
 
-// What a proposal of the homes comes to on the network and in the market.
-struct Valuation {
-  double objective = 0;
-  double relaxed_objective = 0;  // With the bills as the homes' convex step saw them.
-  double scale = 0;              // What a gap is a fraction of.
-  double violation = 0;          // In tolerances.
-  double violation_worth = 0;    // What the objective gains from that violation.
-  double invented_losses_kwh = 0;
+// What the homes do about their binaries in one round.
+struct ModeStep {
+  Modes modes = Modes::keep;
+  int turn = 0;  // Of Modes::revise, out of tuning::kTurns.
 };
-
-// For each slot, the sum over homes of squared power over weight, in kW.
-struct Residuals {
-  Series primal;  // Of proposed less consensus power (50).
-  Series dual;    // Of the change in consensus power (51), before the penalty multiplies it.
-};
-
-struct Bounds {
-  double relaxed = 0;  // On every plan.
-  double fixed = 0;    // On the plans with the homes' present modes.
-  bool is_global = false;
-};
-
-double gap_scale(double objective, double bills, double market_cost);
 
 class Admm {
  public:
-  // Opens at `start_prices` if there are any, or else at the market's worst for the homes' start.
+  // Opens at `start_price_per_kwh`, or if that is empty at the market's worst prices for the homes'
+  // start.
   Admm(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& inputs, double slot_hours,
-       const Matrix* start_prices, PastCost past = {});
+       Matrix start_price_per_kwh, PastCost past = {});
 
-  // The terms of the next round. The caller sets all but the prices.
-  PriceSignal& signal() { return signal_; }
-  const PriceSignal& signal() const { return signal_; }
+  // For the rounds from now on.
+  void set_penalty(std::span<const double> penalty_per_kwh, double relaxation);
 
-  void run_round();
+  void run_round(ModeStep modes = {});
 
   // The aggregator's step alone, on the homes' start: it prices a warm start's limits.
-  void answer_start();
+  void price_start();
 
-  Valuation value(const Proposal& proposal);
+  const Matrix& price_per_kwh() const { return signal_.price_per_kwh; }
+  const Series& penalty_per_kwh() const { return signal_.penalty_per_kwh; }
   const Valuation& valuation() const { return valuation_; }
   const Residuals& residuals() const { return residuals_; }
   double primal_residual_kw() const;
@@ -66,9 +50,11 @@ class Admm {
   bool is_hopeless() const { return is_hopeless_; }
 
  private:
+  void step_homes(ModeStep modes);
+  void value_proposal();
   void step_aggregator();
-  void measure_residuals();
-  void update_consensus(int site);
+  void update_consensus();
+  void update_consensus_at(int site);
   double aggregator_bound() const;
   double find_price_scale() const;
 
@@ -82,7 +68,7 @@ class Admm {
   bool is_hopeless_ = false;
   PriceSignal signal_;
   Matrix consensus_kw_;
-  Matrix wanted_kw_;
+  Matrix relaxed_kw_;  // The proposal, over-relaxed away from the consensus.
   Matrix last_price_;  // Also scratch between rounds.
   Valuation valuation_;
   Residuals residuals_;

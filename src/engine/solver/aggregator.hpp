@@ -1,8 +1,8 @@
 // The aggregator's side of a round, the paper's (48) and (49). With w the sum of the homes' relaxed
 // proposals at each site, S their weight, k the slot's penalty and y the last prices, it finds
 //
-//     z  = argmin  market cost(port(z)) + dt * sum (k / (2 S) * (z - w)^2 - y z)   within the
-//     limits y' = y + k / S * (w - z).
+//     z  = argmin  market cost(port(z)) + dt * sum (k / (2 S) * (z - w)^2 - y z)  within the limits
+//     y' = y + k / S * (w - z).
 //
 // Each network model has its own way to do that.
 #pragma once
@@ -53,7 +53,7 @@ class Aggregator {
   virtual void opening_prices(Matrix& price_per_kwh) = 0;
 
   // Takes the last prices, and leaves the new ones.
-  virtual void step(const Matrix& wanted_kw, std::span<const double> penalty_per_kwh,
+  virtual void step(const Matrix& relaxed_kw, std::span<const double> penalty_per_kwh,
                     Matrix& price_per_kwh) = 0;
 
   // These four describe the last step. The bound is the least of

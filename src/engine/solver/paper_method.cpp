@@ -24,22 +24,16 @@ double default_rho(Search& search) {
   }
   const Admm& admm = search.admm();
   const double home_kw = peaks_kw > 0 ? peaks_kw / fleet.flexible_homes : 1;
-  return std::max(admm.price_scale() / home_kw,
-                  kCurvatureMargin * search.aggregator().curvature() *
-                      largest_size(admm.signal().price_per_kwh.values()));
+  return std::max(admm.price_scale() / home_kw, kCurvatureMargin * search.aggregator().curvature() *
+                                                    largest_size(admm.price_per_kwh().values()));
 }
 
 class FixedPenaltyAdmm {
  public:
   explicit FixedPenaltyAdmm(Search& search) : search_(search), admm_(search.admm()) {
     const std::optional<double> rho = search.settings().rho;
-    std::ranges::fill(admm_.signal().penalty_per_kwh, rho ? *rho : default_rho(search));
-    admm_.signal().relaxation = 1;
-  }
-
-  void run_round(Modes modes) {
-    admm_.signal().modes = modes;
-    search_.run_round();
+    const Series penalty(admm_.penalty_per_kwh().size(), rho ? *rho : default_rho(search));
+    admm_.set_penalty(penalty, /*relaxation=*/1);
   }
 
   StopReason converge(Modes modes) {
@@ -56,8 +50,8 @@ class FixedPenaltyAdmm {
     double least_residual = kNoLimit;
     for (int idle_rounds = 0; idle_rounds < kRoundsWithoutProgress; ++idle_rounds) {
       if (const auto limit = search_.limit_reached()) return *limit;
-      run_round(modes);
-      const bool is_within_limits = Search::is_within_limits(admm_.valuation());
+      search_.run_round({modes});
+      const bool is_within_limits = admm_.valuation().is_within_limits();
       const double residual = relative_residual();
       if (is_within_limits && residual <= search_.settings().gap) return StopReason::residuals;
       if (residual < least_residual / 2) {
@@ -83,13 +77,13 @@ class FixedPenaltyAdmm {
       const double homes = fleet.weight_kw[site];
       if (homes == 0) continue;
       const std::span<const double> power = search_.proposal().grid_kw.row(site);
-      const std::span<const double> price = admm_.signal().price_per_kwh.row(site);
+      const std::span<const double> price = admm_.price_per_kwh().row(site);
       power_squares += dot(power, power) / homes;
       price_squares += dot(price, price) * homes;
     }
     // Either norm may vanish, and then one home's typical value stands in for it.
     const double price = admm_.price_scale();
-    const double power_kw = price / admm_.signal().penalty_per_kwh.front();
+    const double power_kw = price / admm_.penalty_per_kwh().front();
     return std::max(admm_.primal_residual_kw() / std::max(std::sqrt(power_squares), power_kw),
                     admm_.dual_residual_per_kwh() / std::max(std::sqrt(price_squares), price));
   }
@@ -106,7 +100,7 @@ StopReason run_paper_method(Search& search) {
   while (reason == StopReason::residuals || reason == StopReason::no_improvement) {
     if (const auto limit = search.limit_reached()) return *limit;
     search.begin_pass();
-    admm.run_round(Modes::match);
+    search.run_round({Modes::match});
     if (search.proposal().modes_changed == 0) break;
     reason = admm.converge(Modes::keep);
   }

@@ -5,106 +5,94 @@
 #include <utility>
 
 namespace sunflock::internal {
-namespace {
 
-constexpr double kBaseShare = 0.55;  // Of the case's prices.
-constexpr double kRelaxation = 1.6;
-constexpr double kLargestMultiple = 1e7;  // Of the base.
-
-constexpr int kBalanceRounds = 3;
-constexpr double kImbalance = 9;  // Of squared residuals.
-constexpr double kRise = 2.5;
-constexpr double kDecay = 1.4;
-constexpr double kNegligibleShare = 1e-4;  // Of all slots' residuals.
-
-constexpr double kDampingRate = 1.14;
-constexpr double kMostDamping = 300;
-constexpr double kDampedRelaxation = 1.5;
-
-constexpr int kStabilityRounds = 20;
-
-}  // namespace
-
-PenaltyTuner::PenaltyTuner(Admm& admm, double curvature)
-    : admm_(admm),
-      curvature_(curvature),
-      base_per_kwh_(kBaseShare * admm.price_scale()),
-      balanced_per_kwh_(admm.signal().penalty_per_kwh.size(), base_per_kwh_),
-      largest_price_(balanced_per_kwh_.size()),
+AdaptivePenalty::AdaptivePenalty(double price_scale, double curvature, const Matrix& price_per_kwh,
+                                 std::span<const double> start_per_kwh)
+    : curvature_(curvature),
+      base_per_kwh_(tuning::kBasePenaltyShare * price_scale),
+      per_kwh_(price_per_kwh.columns()),
+      balanced_per_kwh_(per_kwh_.size(), base_per_kwh_),
+      largest_price_(per_kwh_.size()),
       recent_{largest_price_, largest_price_} {
-  set_terms(1);
+  for (int slot = 0; slot < std::min(count(start_per_kwh), count(per_kwh_)); ++slot) {
+    balanced_per_kwh_[slot] = std::max(start_per_kwh[slot], base_per_kwh_);
+  }
+  update(price_per_kwh);
 }
 
-void PenaltyTuner::tune() {
-  if (damping_ == 1) {
+void AdaptivePenalty::adapt(const Residuals& residuals, double objective_scale,
+                            const Matrix& price_per_kwh) {
+  if (ramp_ == 1) {
     ++rounds_;
-    watch_stability();
-    balance_residuals();
+    check_stability(residuals, objective_scale);
+    balance(residuals);
   }
-  damping_ = 1;
-  set_terms(kRelaxation);
+  ramp_ = 1;
+  relaxation_ = tuning::kRelaxation;
+  update(price_per_kwh);
 }
 
-void PenaltyTuner::damp() {
-  damping_ = std::min(damping_ * kDampingRate, kMostDamping);
-  set_terms(kDampedRelaxation);
+void AdaptivePenalty::ramp(const Matrix& price_per_kwh) {
+  ramp_ = std::min(ramp_ * tuning::kRampRate, tuning::kHighestRamp);
+  relaxation_ = tuning::kRampRelaxation;
+  update(price_per_kwh);
 }
 
-void PenaltyTuner::balance_residuals() {
-  const Series& penalty = admm_.signal().penalty_per_kwh;
+void AdaptivePenalty::balance(const Residuals& residuals) {
   double total = 0;
-  for (int slot = 0; slot < count(penalty); ++slot) {
-    recent_.primal[slot] += admm_.residuals().primal[slot];
-    recent_.dual[slot] += admm_.residuals().dual[slot];
-    total += penalty[slot] * (recent_.primal[slot] + recent_.dual[slot]);
+  for (int slot = 0; slot < count(per_kwh_); ++slot) {
+    recent_.primal[slot] += residuals.primal[slot];
+    recent_.dual[slot] += residuals.dual[slot];
+    total += per_kwh_[slot] * (recent_.primal[slot] + recent_.dual[slot]);
   }
-  if (rounds_ % kBalanceRounds != 0) return;
+  if (rounds_ % tuning::kBalanceRounds != 0) return;
 
-  for (int slot = 0; slot < count(penalty); ++slot) {
+  for (int slot = 0; slot < count(per_kwh_); ++slot) {
     const double primal = std::exchange(recent_.primal[slot], 0);
     const double dual = std::exchange(recent_.dual[slot], 0);
     double& balanced = balanced_per_kwh_[slot];
-    if (primal > kImbalance * dual && penalty[slot] * primal > kNegligibleShare * total) {
-      balanced = kRise * penalty[slot];
+    if (primal > tuning::kImbalance * dual &&
+        per_kwh_[slot] * primal > tuning::kNegligibleResidualShare * total) {
+      balanced = tuning::kPenaltyRise * per_kwh_[slot];
     } else {
-      balanced = std::max(balanced / (dual > kImbalance * primal ? kRise : kDecay), base_per_kwh_);
+      const double fall =
+          dual > tuning::kImbalance * primal ? tuning::kPenaltyRise : tuning::kPenaltyDecay;
+      balanced = std::max(balanced / fall, base_per_kwh_);
     }
   }
 }
 
-// The curvature was estimated at 1 pu, and grows as the voltage sags. Unrest that is large, keeps
-// rising and does not fade shows that the estimate was too low.
-void PenaltyTuner::watch_stability() {
-  const Series& penalty = admm_.signal().penalty_per_kwh;
-  double unrest = 0;
-  for (int slot = 0; slot < count(penalty); ++slot) {
-    unrest += penalty[slot] * (admm_.residuals().primal[slot] + admm_.residuals().dual[slot]);
+// The curvature was estimated at 1 pu, and grows as the voltage sags. A combined residual that is
+// large, keeps rising and does not fade shows that the estimate was too low.
+void AdaptivePenalty::check_stability(const Residuals& residuals, double objective_scale) {
+  double combined = 0;
+  for (int slot = 0; slot < count(per_kwh_); ++slot) {
+    combined += per_kwh_[slot] * (residuals.primal[slot] + residuals.dual[slot]);
   }
-  rises_ += unrest > last_unrest_ ? 1 : 0;
-  last_unrest_ = unrest;
-  unrest_ += unrest / kStabilityRounds;
-  if (rounds_ % kStabilityRounds != 0) return;
+  rises_ += combined > last_combined_ ? 1 : 0;
+  last_combined_ = combined;
+  mean_combined_ += combined / tuning::kStabilityRounds;
+  if (rounds_ % tuning::kStabilityRounds != 0) return;
 
-  const bool is_large = unrest_ > 1e-4 * admm_.valuation().scale;
-  if (is_large && 3 * rises_ > kStabilityRounds && unrest_ > 0.7 * earlier_unrest_) curvature_ *= 2;
-  earlier_unrest_ = std::exchange(unrest_, 0);
+  const bool is_large = mean_combined_ > tuning::kUnstableResidualShare * objective_scale;
+  const bool persists = mean_combined_ > tuning::kUnstablePersistence * earlier_combined_;
+  if (is_large && persists && 3 * rises_ > tuning::kStabilityRounds) curvature_ *= 2;
+  earlier_combined_ = std::exchange(mean_combined_, 0);
   rises_ = 0;
 }
 
-void PenaltyTuner::set_terms(double relaxation) {
-  PriceSignal& signal = admm_.signal();
+void AdaptivePenalty::update(const Matrix& price_per_kwh) {
   std::ranges::fill(largest_price_, 0.0);
-  for (int site = 0; site < signal.price_per_kwh.rows(); ++site) {
-    const std::span<const double> prices = signal.price_per_kwh.row(site);
+  for (int site = 0; site < price_per_kwh.rows(); ++site) {
+    const std::span<const double> prices = price_per_kwh.row(site);
     for (int slot = 0; slot < count(prices); ++slot) {
       largest_price_[slot] = std::max(largest_price_[slot], std::abs(prices[slot]));
     }
   }
-  for (int slot = 0; slot < count(largest_price_); ++slot) {
+  for (int slot = 0; slot < count(per_kwh_); ++slot) {
     const double penalty = std::max(balanced_per_kwh_[slot], curvature_ * largest_price_[slot]);
-    signal.penalty_per_kwh[slot] = std::min(damping_ * penalty, kLargestMultiple * base_per_kwh_);
+    per_kwh_[slot] = std::min(ramp_ * penalty, tuning::kLargestPenaltyMultiple * base_per_kwh_);
   }
-  signal.relaxation = relaxation;
 }
 
 }  // namespace sunflock::internal

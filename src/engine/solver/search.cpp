@@ -4,14 +4,14 @@
 #include <array>
 #include <cmath>
 
+#include "engine/solver/fast_method.hpp"
+#include "engine/solver/paper_method.hpp"
+
 namespace sunflock::internal {
 namespace {
 
 constexpr int kRoundsReserved = 20000;
 constexpr int kLimitPricesReserved = 1 << 16;
-
-// Time is left for the next round, and for keeping, replaying and settling after it.
-constexpr double kRoundsHeldBack = 4;
 
 }  // namespace
 
@@ -21,20 +21,36 @@ const char* name_of(StopReason reason) {
   return kNames.at(static_cast<std::size_t>(reason));
 }
 
-Search::Search(Fleet& fleet, Aggregator& aggregator, const MarketStep& market, Admm& admm,
-               SearchInputs inputs, std::vector<Round> earlier_rounds)
+Search::Search(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& parts,
+               SearchInputs inputs)
     : fleet_(fleet),
       aggregator_(aggregator),
-      market_(market),
-      admm_(admm),
+      market_(parts.market),
       inputs_(std::move(inputs)),
+      is_warm_(!inputs_.start.price_per_kwh.empty()),
+      admm_(fleet, aggregator, parts, inputs_.slot_hours, std::move(inputs_.start.price_per_kwh),
+            inputs_.past),
       spare_{fleet.proposal()},
-      rounds_(std::move(earlier_rounds)),
-      sorted_penalty_(admm.signal().penalty_per_kwh),
+      rounds_(std::move(inputs_.earlier_rounds)),
+      sorted_penalty_(admm_.penalty_per_kwh()),
       rounds_reported_(rounds_run()) {
   rounds_.reserve(std::min(inputs_.settings.max_rounds, kRoundsReserved));
   spare_.worst_price_per_kwh = spare_.prices.port_per_kwh = sorted_penalty_;
   spare_.prices.limits.reserve(kLimitPricesReserved);
+}
+
+StopReason Search::run() {
+  const StopReason reason = run_method();
+  keep_if_better();
+  if (!incumbent_) keep();
+  report_round();
+  return reason;
+}
+
+StopReason Search::run_method() {
+  if (settings().method == Method::paper) return run_paper_method(*this);
+  if (settings().method == Method::plain) return run_plain_method(*this);
+  return run_fast_method(*this);
 }
 
 double Search::seconds() const {
@@ -43,7 +59,7 @@ double Search::seconds() const {
 
 std::optional<StopReason> Search::limit_reached() const {
   if (rounds_run() >= inputs_.settings.max_rounds) return StopReason::max_rounds;
-  if (seconds() + kRoundsHeldBack * longest_round_s_ >= inputs_.settings.time_limit_s) {
+  if (seconds() + tuning::kRoundsHeldBack * longest_round_s_ >= inputs_.settings.time_limit_s) {
     return StopReason::time_limit;
   }
   return std::nullopt;
@@ -51,19 +67,19 @@ std::optional<StopReason> Search::limit_reached() const {
 
 int Search::rounds_left() const {
   const double in_time = (inputs_.settings.time_limit_s - seconds()) / (longest_round_s_ + 1e-9);
-  return static_cast<int>(
-      std::min<double>(inputs_.settings.max_rounds - rounds_run(), in_time - kRoundsHeldBack));
+  return static_cast<int>(std::min<double>(inputs_.settings.max_rounds - rounds_run(),
+                                           in_time - tuning::kRoundsHeldBack));
 }
 
-void Search::run_round() {
+void Search::run_round(ModeStep modes) {
   report_round();
   const double started_s = seconds();
-  admm_.run_round();
+  admm_.run_round(modes);
   unmatched_homes_ += proposal().unmatched;
   // Old rounds fade, so that one long wait for a host does not end the search early.
   longest_round_s_ = std::max(longest_round_s_ / 2, seconds() - started_s);
 
-  sorted_penalty_ = admm_.signal().penalty_per_kwh;
+  sorted_penalty_ = admm_.penalty_per_kwh();
   const auto median = sorted_penalty_.begin() + count(sorted_penalty_) / 2;
   std::ranges::nth_element(sorted_penalty_, median);
   Round round{rounds_run() + 1, aop_passes_, admm_.primal_residual_kw(),
@@ -82,9 +98,9 @@ void Search::report_round() {
   if (inputs_.on_round) inputs_.on_round(rounds_.back());
 }
 
-Bounds Search::find_bounds(bool homes_are_still) {
+Bounds Search::find_bounds(bool keep_better) {
   const Bounds bounds = admm_.bounds();
-  if (!homes_are_still || last_bound_ < bounds.relaxed) last_bound_ = bounds.relaxed;
+  if (!keep_better || last_bound_ < bounds.relaxed) last_bound_ = bounds.relaxed;
   if (bounds.is_global) global_bound_ = std::max(global_bound_.value_or(-kNoLimit), bounds.relaxed);
   if (!rounds_.empty()) {
     rounds_.back().lower_bound = bounds.relaxed;
@@ -94,24 +110,25 @@ Bounds Search::find_bounds(bool homes_are_still) {
 }
 
 bool Search::improves(const Valuation& valuation) const {
-  if (!kept_) return true;
+  if (!incumbent_) return true;
   if (start_is_final_) return false;
-  if (!has_plan_within_limits()) return valuation.violation < kept_->valuation.violation;
-  const Valuation& best = kept_->valuation;
+  if (!has_plan_within_limits()) return valuation.violation < incumbent_->valuation.violation;
+  const Valuation& best = incumbent_->valuation;
   const double margin = start_stands_ ? inputs_.settings.gap * best.scale : -best.violation_worth;
-  return is_within_limits(valuation) &&
+  return valuation.is_within_limits() &&
          valuation.objective + valuation.violation_worth < best.objective - margin;
 }
 
-std::optional<Valuation> Search::kept_valuation() const {
-  return kept_ ? std::optional(kept_->valuation) : std::nullopt;
+std::optional<Valuation> Search::incumbent_valuation() const {
+  return incumbent_ ? std::optional(incumbent_->valuation) : std::nullopt;
 }
 
 bool Search::has_improved_on(const std::optional<Valuation>& before, double gap) const {
-  if (!kept_ || !before) return kept_.has_value();
-  const Valuation& now = kept_->valuation;
-  if (!is_within_limits(*before))
-    return is_within_limits(now) || now.violation < 0.9 * before->violation;
+  if (!incumbent_ || !before) return incumbent_.has_value();
+  const Valuation& now = incumbent_->valuation;
+  if (!before->is_within_limits()) {
+    return now.is_within_limits() || now.violation < tuning::kViolationProgress * before->violation;
+  }
   return now.objective < before->objective - gap * now.scale;
 }
 
@@ -129,18 +146,12 @@ void Search::keep_if_better() {
 }
 
 void Search::keep() {
-  if (!kept_) kept_ = std::move(spare_);
+  if (!incumbent_) incumbent_ = std::move(spare_);
   start_stands_ = false;
-  kept_->proposal = fleet_.keep();
-  kept_->valuation = admm_.valuation();
-  aggregator_.shadow_prices(kept_->prices);
-  std::ranges::copy(market_.prices(), kept_->worst_price_per_kwh.begin());
-}
-
-void Search::finish() {
-  keep_if_better();
-  if (!kept_) keep();
-  report_round();
+  incumbent_->proposal = fleet_.keep();
+  incumbent_->valuation = admm_.valuation();
+  aggregator_.shadow_prices(incumbent_->prices);
+  std::ranges::copy(market_.prices(), incumbent_->worst_price_per_kwh.begin());
 }
 
 }  // namespace sunflock::internal

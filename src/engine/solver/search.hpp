@@ -1,5 +1,8 @@
-// What every method does around its rounds: it counts and records them, keeps the best plan and the
-// best bound, and watches the limits on rounds and time.
+// One search for a plan. It runs the method that the settings name, counts and records its rounds,
+// holds the incumbent and the best bound, and checks the limits on rounds and time.
+//
+// A search is cheap to make. The fleet, the aggregator and the market's step hold what is costly,
+// and may serve one search after another: give the next the last one's warm_start().
 #pragma once
 
 #include <chrono>
@@ -26,7 +29,7 @@ enum class StopReason {
 
 const char* name_of(StopReason reason);
 
-// The plan that the fleet has kept.
+// The best plan so far, which the fleet has kept.
 struct Incumbent {
   Proposal proposal;
   Valuation valuation;
@@ -34,23 +37,55 @@ struct Incumbent {
   Series worst_price_per_kwh;
 };
 
+// The coordinator's share of where a search ended; the homes hold the rest. Either may be empty.
+struct WarmStart {
+  Matrix price_per_kwh;  // A row for each site.
+  Series penalty_per_kwh;
+};
+
 struct SearchInputs {
   const SolverSettings& settings;
+  double slot_hours = 0;
   std::chrono::steady_clock::time_point started;  // solver.time_limit_s counts from here.
   std::function<void(const Round&)> on_round;
+  WarmStart start;                           // With prices, the homes' start counts as a plan.
+  std::vector<Round> earlier_rounds;         // They count towards solver.max_rounds.
+  PastCost past;                             // Of a re-plan.
   std::optional<double> standing_objective;  // What the start cost, on this very problem.
 };
 
 class Search {
  public:
-  Search(Fleet& fleet, Aggregator& aggregator, const MarketStep& market, Admm& admm,
-         SearchInputs inputs, std::vector<Round> earlier_rounds = {});
+  // `aggregator` must have been made from `parts`.
+  Search(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& parts, SearchInputs inputs);
+
+  // To be called once. It always leaves an incumbent, though maybe one outside the limits.
+  StopReason run();
+
+  // ---- The result ----
+
+  const std::optional<Incumbent>& incumbent() const { return incumbent_; }
+  bool has_plan_within_limits() const {
+    return incumbent_ && incumbent_->valuation.is_within_limits();
+  }
+  std::optional<double> global_bound() const { return global_bound_; }
+  std::optional<double> last_bound() const { return last_bound_; }
+  int aop_passes() const { return aop_passes_; }
+  int unmatched_homes() const { return unmatched_homes_; }  // For which (53) had no solution.
+  int rounds_run() const { return count(rounds_); }
+  std::vector<Round> take_rounds() { return std::move(rounds_); }
+  WarmStart warm_start() const { return {admm_.price_per_kwh(), inputs_.start.penalty_per_kwh}; }
+
+  // ---- For the methods ----
 
   Admm& admm() { return admm_; }
   const Aggregator& aggregator() const { return aggregator_; }
   const SolverSettings& settings() const { return inputs_.settings; }
   const FleetOutline& outline() const { return fleet_.outline(); }
   const Proposal& proposal() const { return fleet_.proposal(); }
+  bool is_warm() const { return is_warm_; }
+  const Series& start_penalty_per_kwh() const { return inputs_.start.penalty_per_kwh; }
+  void record_penalty(const Series& per_kwh) { inputs_.start.penalty_per_kwh = per_kwh; }
 
   // Set once no further round may start.
   std::optional<StopReason> limit_reached() const;
@@ -58,15 +93,14 @@ class Search {
   int rounds_left() const;  // As far as the time that rounds have taken can tell.
 
   void begin_pass() { ++aop_passes_; }
-  void run_round();
+  void run_round(ModeStep modes);
 
-  // Finds the bounds of the last round, and records them.
-  // A local bound replaces the last, unless the homes have barely moved since: then the better
-  // counts.
-  Bounds find_bounds(bool homes_are_still = false);
+  // Finds the bounds of the last round, and records them. A local bound replaces the last, unless
+  // `keep_better` says that the homes have barely moved since.
+  Bounds find_bounds(bool keep_better = false);
 
-  // Keeps the present proposal if it is better than the plan kept: within the limits before all,
-  // and then cheaper. Where homes cannot follow it, it is kept only if there is nothing else.
+  // Makes the present proposal the incumbent if it is better: within the limits before all, and
+  // then cheaper. Where homes cannot follow it, it is kept only if there is nothing else.
   void keep_if_better();
 
   // The same for the homes' start. It then stands until a plan beats it by the gap, so that
@@ -75,28 +109,13 @@ class Search {
   void keep_start();
   bool start_stands() const { return start_stands_; }
 
-  std::optional<Valuation> kept_valuation() const;
+  std::optional<Valuation> incumbent_valuation() const;
 
-  // Whether the plan kept is better than this earlier one by this gap, or much nearer the limits.
+  // Whether the incumbent is better than this earlier one by this gap, or much nearer the limits.
   bool has_improved_on(const std::optional<Valuation>& before, double gap) const;
 
-  // The same as keep_if_better() for the end of a search, which must leave a plan whatever the
-  // proposal is.
-  void finish();
-
-  bool has_plan_within_limits() const { return kept_ && is_within_limits(kept_->valuation); }
-  const std::optional<Incumbent>& kept() const { return kept_; }
-  std::optional<double> global_bound() const { return global_bound_; }
-  std::optional<double> last_bound() const { return last_bound_; }
-  int aop_passes() const { return aop_passes_; }
-  int unmatched_homes() const { return unmatched_homes_; }  // For which (53) had no solution.
-  int rounds_run() const { return count(rounds_); }
-  std::vector<Round> take_rounds() { return std::move(rounds_); }
-
-  // A little inside the tolerance, to leave room for the rounding of the files.
-  static bool is_within_limits(const Valuation& valuation) { return valuation.violation <= 0.9; }
-
  private:
+  StopReason run_method();
   bool improves(const Valuation& valuation) const;
   void keep();
   void report_round();
@@ -105,9 +124,10 @@ class Search {
   Fleet& fleet_;
   Aggregator& aggregator_;
   const MarketStep& market_;
-  Admm& admm_;
   SearchInputs inputs_;
-  std::optional<Incumbent> kept_;
+  bool is_warm_;
+  Admm admm_;
+  std::optional<Incumbent> incumbent_;
   Incumbent spare_;  // Room for the first plan, so that keeping it does not allocate.
   std::optional<double> global_bound_;
   std::optional<double> last_bound_;

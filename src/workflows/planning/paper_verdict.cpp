@@ -10,7 +10,7 @@ namespace {
 
 void add_cone_verdict(const Case& problem, const Search& search, Plan& plan) {
   Summary& summary = plan.summary;
-  const double invented_kwh = search.kept().value().valuation.invented_losses_kwh;
+  const double invented_kwh = search.incumbent().value().valuation.invented_losses_kwh;
   summary.invented_losses_kwh = invented_kwh;
   const std::string remedy = "Set solver.network = \"ac\" to plan on the exact power flow";
 
@@ -34,7 +34,7 @@ void add_cone_verdict(const Case& problem, const Search& search, Plan& plan) {
 }  // namespace
 
 bool has_invented_losses(const Case& problem, const Search& search, const Plan& plan) {
-  return search.kept().value().valuation.invented_losses_kwh >
+  return search.incumbent().value().valuation.invented_losses_kwh >
          problem.horizon.slot_hours() * port_tolerance_kw(problem.grid, plan.flow.port_kw);
 }
 

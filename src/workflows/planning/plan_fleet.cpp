@@ -7,8 +7,7 @@
 #include "engine/network/power_flow.hpp"
 #include "engine/solver/ac/ac_aggregator.hpp"
 #include "engine/solver/cone/cone_aggregator.hpp"
-#include "engine/solver/fast_method.hpp"
-#include "engine/solver/paper_method.hpp"
+#include "engine/solver/search.hpp"
 #include "workflows/planning/paper_verdict.hpp"
 #include "workflows/planning/planner.hpp"
 #include "workflows/planning/verdict.hpp"
@@ -39,12 +38,6 @@ std::unique_ptr<Aggregator> make_aggregator(const SolverSettings& solver,
                                             const AggregatorInputs& inputs) {
   if (solver.network == NetworkModel::cone) return make_cone_aggregator(inputs, solver.gap);
   return make_ac_aggregator(inputs);
-}
-
-StopReason run_method(Search& search, bool is_warm_start) {
-  if (search.settings().method == Method::paper) return run_paper_method(search);
-  if (search.settings().method == Method::plain) return run_plain_method(search);
-  return run_fast_method(search, is_warm_start);
 }
 
 class FleetPlanner {
@@ -95,16 +88,18 @@ class FleetPlanner {
     if (prices.empty() && start != nullptr && !start->terminal_price_per_kwh.empty()) {
       prices = site_prices(problem_.grid, fleet_.outline().sites, *start);
     }
-    const bool is_warm = !prices.empty();
-    Admm admm(fleet_, *aggregator, inputs, hours_, is_warm ? &prices : nullptr, options_.past);
-    Search search(
-        fleet_, *aggregator, market, admm,
-        {problem_.solver, options_.started, options_.on_round, options_.standing_objective},
-        std::move(rounds_));
-    const StopReason reason = run_method(search, is_warm);
-    search.finish();
+    Search search(fleet_, *aggregator, inputs,
+                  {.settings = problem_.solver,
+                   .slot_hours = hours_,
+                   .started = options_.started,
+                   .on_round = options_.on_round,
+                   .start = {std::move(prices)},
+                   .earlier_rounds = std::move(rounds_),
+                   .past = options_.past,
+                   .standing_objective = options_.standing_objective});
+    const StopReason reason = search.run();
 
-    Plan plan = replay(search.kept().value());
+    Plan plan = replay(search.incumbent().value());
     search_met_limits_ =
         search.has_plan_within_limits() && !has_invented_losses(problem_, search, plan);
     pass_verdict(problem_, search, reason, plan);

@@ -7,13 +7,13 @@
 #include "engine/network/tolerances.hpp"
 #include "engine/solver/ac/linearised_flow.hpp"
 #include "engine/solver/ac/loss_curvature.hpp"
+#include "engine/solver/tuning.hpp"
 #include "model/parallel.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 constexpr int kTerminalsWorthThreads = 60;
-constexpr int kMostMarketPasses = 3;
 
 // A port that no home can move still needs a price, and a large one, where it breaks its limit.
 constexpr double kRigidPortPrice = 1e9;
@@ -27,7 +27,7 @@ class AcAggregator final : public Aggregator {
         port_price_(slots_),
         answer_kw_(slots_),
         slope_(slots_),
-        bend_(slots_),
+        flattening_(slots_),
         excess_price_(slots_),
         broken_price_(slots_),
         limit_share_(slots_),
@@ -42,12 +42,12 @@ class AcAggregator final : public Aggregator {
         tree_flows_.emplace_back(inputs, tree, SlotBlock::number(block, slots_));
       }
     }
-    int most_watched = 0;
+    int most_limits = 0;
     for (const LinearisedFlow& tree_flow : tree_flows_) {
-      most_watched = std::max(most_watched, tree_flow.working_set().capacity());
+      most_limits = std::max(most_limits, tree_flow.working_set().capacity());
     }
     for (int block = 0; block < blocks_; ++block) {
-      qps_.emplace_back(most_watched, SmallQp::Domain::orthant);
+      qps_.emplace_back(most_limits, SmallQp::Domain::orthant);
     }
     use_threads_ = terminals >= kTerminalsWorthThreads;
   }
@@ -74,16 +74,17 @@ class AcAggregator final : public Aggregator {
     write_prices(inputs_.market.prices(), price_per_kwh);
   }
 
-  void step(const Matrix& wanted_kw, std::span<const double> penalty_per_kwh,
+  void step(const Matrix& relaxed_kw, std::span<const double> penalty_per_kwh,
             Matrix& price_per_kwh) override {
     for_each(count(tree_flows_), [&](int index) {
       LinearisedFlow& tree_flow = tree_flows_[index];
-      tree_flow.prepare_step(wanted_kw, price_per_kwh,
+      tree_flow.prepare_step(relaxed_kw, price_per_kwh,
                              tree_flow.tree_flow().slots().load(penalty_per_kwh));
     });
     answer_market();
-    // Where no limit bends the port's answer, one pass is exact.
-    for (int pass = 0; pass == 0 || (pass < kMostMarketPasses && answer_is_bent()); ++pass) {
+    // Where no limit flattens the port's answer, one pass is exact.
+    for (int pass = 0; pass == 0 || (pass < tuning::kMostMarketPasses && answer_is_flattened());
+         ++pass) {
       inputs_.market.step(answer_kw_, slope_);
       answer_market();
     }
@@ -116,9 +117,10 @@ class AcAggregator final : public Aggregator {
       const double excess_kw = inputs_.port.excess_kw(slot, assessment_.port_kw[slot]);
       limit_share_[slot] = excess_kw > port_tolerance_kw_ ? 1 : 0;
     }
-    for_each_watched([&](const TreeFlow& /*tree_flow*/, int slot, const WorkingLimit& watched) {
-      if (watched.excess > tolerance_of(watched.constraint.limit)) limit_share_[slot] = 1;
-    });
+    for_each_working_limit(
+        [&](const TreeFlow& /*tree_flow*/, int slot, const WorkingLimit& working) {
+          if (working.excess > tolerance_of(working.constraint.limit)) limit_share_[slot] = 1;
+        });
 
     ExcessSum sum;
     for (int slot = 0; slot < slots_; ++slot) {
@@ -126,8 +128,9 @@ class AcAggregator final : public Aggregator {
       sum.constant += broken_price_[slot] * (assessment_.port_kw[slot] - answer_kw_[slot]);
       sum.tolerated += std::abs(broken_price_[slot]) * port_tolerance_kw_;
     }
-    for_each_watched([&](const TreeFlow& /*tree_flow*/, int slot, const WorkingLimit& watched) {
-      sum.tolerated += limit_share_[slot] * watched.price * tolerance_of(watched.constraint.limit);
+    for_each_working_limit([&](const TreeFlow& /*tree_flow*/, int slot,
+                               const WorkingLimit& working) {
+      sum.tolerated += limit_share_[slot] * working.price * tolerance_of(working.constraint.limit);
     });
     sum.constant += write_prices(broken_price_, price);
     return sum;
@@ -136,13 +139,13 @@ class AcAggregator final : public Aggregator {
   void shadow_prices(ShadowPrices& prices) const override {
     prices.port_per_kwh = port_price_;
     prices.limits.clear();
-    for_each_watched([&](const TreeFlow& tree_flow, int slot, const WorkingLimit& watched) {
-      if (watched.price == 0) return;
-      const auto [limit, terminal] = watched.constraint;
+    for_each_working_limit([&](const TreeFlow& tree_flow, int slot, const WorkingLimit& working) {
+      if (working.price == 0) return;
+      const auto [limit, terminal] = working.constraint;
       const int phases = tree_flow.tree().phases;
       const Node& node = tree_flow.tree().nodes[terminal / phases];
       const int element = limit == Limit::rating ? node.rated_branch : node.bus;
-      prices.limits.push_back({limit, element, terminal % phases, slot, watched.price});
+      prices.limits.push_back({limit, element, terminal % phases, slot, working.price});
     });
   }
 
@@ -156,12 +159,12 @@ class AcAggregator final : public Aggregator {
   }
 
   template <class Visit>
-  void for_each_watched(const Visit& visit) const {
+  void for_each_working_limit(const Visit& visit) const {
     for (const LinearisedFlow& tree_flow : tree_flows_) {
       const SlotBlock slots = tree_flow.tree_flow().slots();
       for (int lane = 0; lane < slots.size; ++lane) {
-        for (const WorkingLimit& watched : tree_flow.working_set().in(lane)) {
-          visit(tree_flow.tree_flow(), slots.first + lane, watched);
+        for (const WorkingLimit& working : tree_flow.working_set().in(lane)) {
+          visit(tree_flow.tree_flow(), slots.first + lane, working);
         }
       }
     }
@@ -173,8 +176,8 @@ class AcAggregator final : public Aggregator {
     const SlotBlock slots = tree_flow.tree_flow().slots();
     for (int lane = 0; lane < slots.size; ++lane) {
       assessment_.port_kw[slots.first + lane] += tree_flow.port_kw()[lane];
-      for (const WorkingLimit& watched : tree_flow.working_set().in(lane)) {
-        assessment_.violation_worth += watched.price * std::max(watched.excess, 0.0);
+      for (const WorkingLimit& working : tree_flow.working_set().in(lane)) {
+        assessment_.violation_worth += working.price * std::max(working.excess, 0.0);
       }
     }
   }
@@ -206,7 +209,7 @@ class AcAggregator final : public Aggregator {
       unlimited += tree_flows_[tree_flow].unlimited_slope()[lane];
     }
     slope_[slot] = unlimited;  // The steepest that the answer gets, so the market cannot overshoot.
-    bend_[slot] = unlimited > 0 ? 1 - answer.slope / unlimited : 0;
+    flattening_[slot] = unlimited > 0 ? 1 - answer.slope / unlimited : 0;
     if (unlimited == 0) hold_rigid_port(slot, at_limit);
   }
 
@@ -217,7 +220,9 @@ class AcAggregator final : public Aggregator {
     answer_kw_[slot] = is_broken ? answer_kw_[slot] : assessment_.port_kw[slot];
   }
 
-  bool answer_is_bent() const { return std::ranges::max(bend_) > 0.1; }
+  bool answer_is_flattened() const {
+    return std::ranges::max(flattening_) > tuning::kFlattenedSlopeShare;
+  }
 
   double write_prices(std::span<const double> port_price, Matrix& price) {
     for_each(count(tree_flows_), [&](int index) {
@@ -233,7 +238,7 @@ class AcAggregator final : public Aggregator {
   int blocks_;
   bool use_threads_ = false;
   double curvature_ = 0;
-  std::vector<LinearisedFlow> tree_flows_;  // RadialTree by tree, and within each, block by block.
+  std::vector<LinearisedFlow> tree_flows_;  // Tree by tree, and within each, block by block.
   std::vector<SmallQp> qps_;                // One for each block.
   Assessment assessment_;
   double port_tolerance_kw_ = 0;
@@ -242,7 +247,7 @@ class AcAggregator final : public Aggregator {
   Series port_price_;
   Series answer_kw_;
   Series slope_;
-  Series bend_;          // The share of that slope that binding limits take away.
+  Series flattening_;    // The share of that slope that binding limits take away.
   Series excess_price_;  // The part of the port's price that its limit adds.
   Series broken_price_;  // The same, in the slots that break a limit.
   Series limit_share_;   // 1 where write_prices() is to add the limits' prices, or 0.

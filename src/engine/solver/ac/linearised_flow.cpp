@@ -6,6 +6,7 @@
 
 #include "engine/numerics/instruction_set.hpp"
 #include "engine/solver/ac/cone_certificate.hpp"
+#include "engine/solver/tuning.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -15,9 +16,6 @@ constexpr double kFlowTolerancePu = 3e-7;
 constexpr double kPortTolerance = 3e-5;
 constexpr double kGradientTolerance = 2e-4;
 
-// Neighbouring limits have nearly the same gradient. Each price is held to its last value by this
-// share of its own curvature, which makes the program definite and leaves its fixed point alone.
-constexpr double kPriceInertia = 1e-5;
 constexpr double kLeastCurvature = 1e-24;
 
 constexpr double kClearExcessPu = 1e-3;
@@ -60,7 +58,7 @@ LinearisedFlow::LinearisedFlow(const AggregatorInputs& inputs, const RadialTree&
       scratch_(tree.terminals()),
       point_kw_(sites_),
       gradient_(sites_),
-      give_(sites_),
+      elasticity_(sites_),
       free_move_kw_(sites_),
       weighted_(sites_) {
   seeds_.reserve(kLanes * working_set_.capacity());
@@ -114,10 +112,10 @@ void LinearisedFlow::linearise_at(const Matrix& grid_kw, const Lanes& share) {
 LaneSet LinearisedFlow::lanes_past_voltage_peak() const {
   LaneSet lanes;
   for (int lane = 0; lane < kLanes; ++lane) {
-    const std::span<const WorkingLimit> watched = working_set_.in(lane);
-    for (int layer = 0; port_kw_[lane] < 0 && layer < count(watched); ++layer) {
-      const bool is_too_high = watched[layer].constraint.limit == Limit::high_voltage &&
-                               watched[layer].excess > kClearExcessPu;
+    const std::span<const WorkingLimit> working = working_set_.in(lane);
+    for (int layer = 0; port_kw_[lane] < 0 && layer < count(working); ++layer) {
+      const bool is_too_high = working[layer].constraint.limit == Limit::high_voltage &&
+                               working[layer].excess > kClearExcessPu;
       if (is_too_high && dot_lanes(row(layer), point_kw_)[lane] < 0) lanes.set(lane);
     }
   }
@@ -159,9 +157,9 @@ Lanes LinearisedFlow::retreat(const Matrix& grid_kw, LaneSet lanes) {
 void LinearisedFlow::differentiate_layer(int layer) {
   seeds_.clear();
   for (int lane = 0; lane < kLanes; ++lane) {
-    const std::span<const WorkingLimit> watched = working_set_.in(lane);
-    if (layer >= count(watched)) continue;
-    seeds_.push_back(tree_flow_.excess_gradient(watched[layer].constraint, lane));
+    const std::span<const WorkingLimit> working = working_set_.in(lane);
+    if (layer >= count(working)) continue;
+    seeds_.push_back(tree_flow_.excess_gradient(working[layer].constraint, lane));
   }
   std::ranges::sort(seeds_, {}, &Seed::terminal);
   std::ranges::fill(marginal_, Phasors{});
@@ -171,7 +169,7 @@ void LinearisedFlow::differentiate_layer(int layer) {
   }
 }
 
-void LinearisedFlow::prepare_step(const Matrix& wanted_kw, const Matrix& last_price,
+void LinearisedFlow::prepare_step(const Matrix& relaxed_kw, const Matrix& last_price,
                                   const Lanes& penalty) {
   vectorised([&] {
     Lanes inverse_penalty{};
@@ -179,17 +177,17 @@ void LinearisedFlow::prepare_step(const Matrix& wanted_kw, const Matrix& last_pr
       inverse_penalty[lane] = 1 / penalty[lane];
     for (int site = 0; site < sites_; ++site) {
       const int index = tree_flow_.tree().sites[site].index;
-      const Lanes wanted = tree_flow_.slots().load(wanted_kw.row(index));
+      const Lanes wanted = tree_flow_.slots().load(relaxed_kw.row(index));
       const Lanes price = tree_flow_.slots().load(last_price.row(index));
       for (int lane = 0; lane < kLanes; ++lane) {
-        give_[site][lane] = fleet_.weight_kw[index] * inverse_penalty[lane];
+        elasticity_[site][lane] = fleet_.weight_kw[index] * inverse_penalty[lane];
         free_move_kw_[site][lane] =
-            wanted[lane] - point_kw_[site][lane] + give_[site][lane] * price[lane];
+            wanted[lane] - point_kw_[site][lane] + elasticity_[site][lane] * price[lane];
       }
     }
     free_port_kw_ = dot_lanes(gradient_, free_move_kw_);
     for (int lane = 0; lane < kLanes; ++lane) free_port_kw_[lane] += port_kw_[lane];
-    multiply_lanes(gradient_, give_, weighted_);
+    multiply_lanes(gradient_, elasticity_, weighted_);
     free_slope_ = dot_lanes(gradient_, weighted_);
     prepare_limits(working_set_.longest());
   });
@@ -197,7 +195,7 @@ void LinearisedFlow::prepare_step(const Matrix& wanted_kw, const Matrix& last_pr
 
 void LinearisedFlow::prepare_limits(int layers) {
   for (int layer = 0; layer < layers; ++layer) {
-    multiply_lanes(row(layer), give_, weighted_);
+    multiply_lanes(row(layer), elasticity_, weighted_);
     free_excess_[layer] = dot_lanes(row(layer), free_move_kw_);
     port_coupling_[layer] = dot_lanes(weighted_, gradient_);
     for (int other = 0; other <= layer; ++other) {
@@ -209,12 +207,12 @@ void LinearisedFlow::prepare_limits(int layers) {
       }
     }
     for (int lane = 0; lane < kLanes; ++lane) {
-      const std::span<const WorkingLimit> watched = working_set_.in(lane);
-      if (layer >= count(watched)) continue;
-      double& diagonal = gram(lane)[layer * count(watched) + layer];
-      const double inertia = kPriceInertia * diagonal + kLeastCurvature;
-      diagonal += inertia;
-      free_excess_[layer][lane] += watched[layer].excess + inertia * watched[layer].price;
+      const std::span<const WorkingLimit> working = working_set_.in(lane);
+      if (layer >= count(working)) continue;
+      double& diagonal = gram(lane)[layer * count(working) + layer];
+      const double proximal = tuning::kPriceProximalShare * diagonal + kLeastCurvature;
+      diagonal += proximal;
+      free_excess_[layer][lane] += working[layer].excess + proximal * working[layer].price;
     }
   }
 }
@@ -222,21 +220,21 @@ void LinearisedFlow::prepare_limits(int layers) {
 void LinearisedFlow::respond(int lane, SmallQp& qp, PortAnswer& answer) {
   answer.port_kw += free_port_kw_[lane] - answer.price_per_kwh * free_slope_[lane];
   answer.slope += free_slope_[lane];
-  const std::span<WorkingLimit> watched = working_set_.in(lane);
-  if (watched.empty()) return;
+  const std::span<WorkingLimit> working = working_set_.in(lane);
+  if (working.empty()) return;
 
-  const std::size_t size = watched.size();
+  const std::size_t size = working.size();
   const std::span<double> coupling = lane_program_.row(0).first(size);
   const std::span<double> excess = lane_program_.row(1).first(size);
   const std::span<double> prices = lane_program_.row(2).first(size);
   for (std::size_t layer = 0; layer < size; ++layer) {
     coupling[layer] = port_coupling_[layer][lane];
     excess[layer] = free_excess_[layer][lane] - answer.price_per_kwh * coupling[layer];
-    prices[layer] = watched[layer].price;
+    prices[layer] = working[layer].price;
   }
-  qp.solve(gram(lane), count(watched), excess, prices);
+  qp.solve(gram(lane), count(working), excess, prices);
   for (std::size_t layer = 0; layer < size; ++layer) {
-    watched[layer].price = prices[layer];
+    working[layer].price = prices[layer];
     answer.port_kw -= coupling[layer] * prices[layer];
   }
   answer.slope -= qp.inverse_form(coupling);
@@ -254,10 +252,10 @@ double LinearisedFlow::write_prices(const Lanes& port_price, const Lanes& limit_
   for (int layer = 0, layers = working_set_.longest(); layer < layers; ++layer) {
     Lanes limit_price{};
     for (int lane = 0; lane < kLanes; ++lane) {
-      const std::span<const WorkingLimit> watched = working_set_.in(lane);
-      if (layer >= count(watched)) continue;
-      limit_price[lane] = limit_share[lane] * watched[layer].price;
-      value[lane] += limit_price[lane] * watched[layer].excess;
+      const std::span<const WorkingLimit> working = working_set_.in(lane);
+      if (layer >= count(working)) continue;
+      limit_price[lane] = limit_share[lane] * working[layer].price;
+      value[lane] += limit_price[lane] * working[layer].excess;
     }
     const std::span<const Lanes> gradients = row(layer);
     for (int site = 0; site < sites_; ++site) {
@@ -279,9 +277,9 @@ bool LinearisedFlow::is_globally_optimal(const Lanes& port_price) {
   if (tree_flow_.tree().phases != 1) return false;  // The cone relaxes a balanced feeder only.
   seeds_.clear();
   for (int lane = 0; lane < kLanes; ++lane) {
-    for (const WorkingLimit& watched : working_set_.in(lane)) {
-      seeds_.push_back(tree_flow_.excess_gradient(watched.constraint, lane));
-      seeds_.back().weight *= watched.price;
+    for (const WorkingLimit& working : working_set_.in(lane)) {
+      seeds_.push_back(tree_flow_.excess_gradient(working.constraint, lane));
+      seeds_.back().weight *= working.price;
     }
   }
   std::ranges::sort(seeds_, {}, &Seed::terminal);

@@ -1,6 +1,7 @@
 // One tree in one block of slots, linearised at the homes' proposal x. With g the gradient of
-// the port's power, r_j that of a watched excess c_j, p the port's price and m_j the limits', the
-// aggregator's step sets the sites' prices to y = p g + sum m_j r_j, and moves their power by
+// the port's power, r_j that of an excess in the working set, c_j, p the port's price and m_j the
+// limits', the aggregator's step sets the sites' prices to y = p g + sum m_j r_j, and moves their
+// power by
 //
 //     z - x = (w - x) + S / k * (y_last - y).
 //
@@ -27,7 +28,7 @@ class LinearisedFlow {
   double violation() const { return violation_; }
   bool is_hopeless() const { return is_hopeless_; }
 
-  void prepare_step(const Matrix& wanted_kw, const Matrix& last_price, const Lanes& penalty);
+  void prepare_step(const Matrix& relaxed_kw, const Matrix& last_price, const Lanes& penalty);
 
   // Adds this tree's part of the port's answer to a price, and sets its limits' prices.
   void respond(int lane, SmallQp& qp, PortAnswer& answer);
@@ -60,7 +61,7 @@ class LinearisedFlow {
   double violation_ = 0;
   bool is_hopeless_ = false;
   Lanes port_kw_{};
-  Lanes free_port_kw_{};  // The port's answer to a price of zero, with no limit watched.
+  Lanes free_port_kw_{};  // The port's answer to a price of zero, with no limit.
   Lanes free_slope_{};
 
   std::vector<Phasors> port_marginal_;  // For each terminal.
@@ -69,11 +70,11 @@ class LinearisedFlow {
   std::vector<Seed> seeds_;
   std::vector<Lanes> point_kw_;  // For each site.
   std::vector<Lanes> gradient_;
-  std::vector<Lanes> give_;  // S / k
+  std::vector<Lanes> elasticity_;  // S / k
   std::vector<Lanes> free_move_kw_;
   std::vector<Lanes> weighted_;  // Scratch.
 
-  // Layer j holds the j-th watched limit of each lane. Memory that no limit reaches stays
+  // Layer j holds the j-th working limit of each lane. Memory that no limit reaches stays
   // untouched.
   std::unique_ptr<Lanes[]> rows_;
   std::unique_ptr<double[]> grams_;

@@ -5,13 +5,12 @@
 
 #include "engine/network/tolerances.hpp"
 #include "engine/numerics/instruction_set.hpp"
+#include "engine/solver/tuning.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 constexpr int kFirstCapacity = 96;
-constexpr int kAddedInRound = 4;  // Or a quarter as many as are watched, if that is more.
-constexpr int kIdleRoundsKept = 6;
 
 bool is_limited(const TreeFlow& tree_flow, Limit limit, int terminal) {
   const RadialTree& tree = tree_flow.tree();
@@ -93,13 +92,13 @@ double WorkingSet::update(const TreeFlow& tree_flow) {
 }
 
 void WorkingSet::refresh(const TreeFlow& tree_flow, int lane) {
-  for (WorkingLimit& watched : lanes_[lane]) {
-    watched.excess = tree_flow.excess(watched.constraint, lane);
-    watched.idle_rounds = watched.price > 0 ? 0 : watched.idle_rounds + 1;
+  for (WorkingLimit& working : lanes_[lane]) {
+    working.excess = tree_flow.excess(working.constraint, lane);
+    working.idle_rounds = working.price > 0 ? 0 : working.idle_rounds + 1;
   }
-  const int kept_rounds = count(lanes_[lane]) == capacity_ ? 0 : kIdleRoundsKept;
+  const int kept_rounds = count(lanes_[lane]) == capacity_ ? 0 : tuning::kUnpricedRoundsKept;
   std::erase_if(lanes_[lane],
-                [&](const WorkingLimit& watched) { return watched.idle_rounds > kept_rounds; });
+                [&](const WorkingLimit& working) { return working.idle_rounds > kept_rounds; });
 }
 
 // Neighbours on the tree break a limit together, and mending the worst mends the others.
@@ -118,10 +117,10 @@ void WorkingSet::mark_peaks(const TreeFlow& tree_flow, Limit limit, int lane) {
 void WorkingSet::add_peaks(const TreeFlow& tree_flow, Limit limit, int lane) {
   mark_peaks(tree_flow, limit, lane);
   std::vector<WorkingLimit>& list = lanes_[lane];
-  for (const WorkingLimit& watched : list) {
-    if (watched.constraint.limit == limit) peaks_[watched.constraint.terminal] = 0;
+  for (const WorkingLimit& working : list) {
+    if (working.constraint.limit == limit) peaks_[working.constraint.terminal] = 0;
   }
-  for (int wanted = std::max(kAddedInRound, count(list) / 4); wanted > 0; --wanted) {
+  for (int wanted = std::max(tuning::kLimitsAddedInRound, count(list) / 4); wanted > 0; --wanted) {
     const auto peak = std::ranges::max_element(peaks_);
     if (*peak <= 0) return;
     if (count(list) == capacity_) capacity_ *= 2;

@@ -1,4 +1,4 @@
-// Of a feeder's many limits only a few bind. Each slot watches those that have a price, and the
+// Of a feeder's many limits only a few bind. Each slot works with those that have a price, and the
 // peaks among those that the latest proposal breaks.
 #pragma once
 

@@ -43,10 +43,10 @@ struct LineFlow {
   double least_l() const { return (p * p + q * q) / v; }
 };
 
-// What a node draws in one slot. At a price y its sites take  sites_kw - give * y.
+// What a node draws in one slot. At a price y its sites take  sites_kw - elasticity * y.
 struct NodeDemand {
   double sites_kw = 0;
-  double give = 0;
+  double elasticity = 0;
   double loads_kw = 0;  // The feeder's own.
   double kvar = 0;
 };
@@ -65,7 +65,7 @@ inline double parent_v(const ConeLine& line, std::span<const LineFlow> flows) {
   return line.parent == kNone ? line.source_v : flows[line.parent].v;
 }
 
-// Solves for the flows by sweeps, starting from those given, with each node's `give` ignored.
+// Solves for the flows by sweeps, starting from those given, with each node's `elasticity` ignored.
 // Returns false, and leaves the lossless flows, where the feeder cannot carry the demand.
 bool solve_branch_flow(std::span<const ConeLine> lines, std::span<const NodeDemand> demand,
                        std::span<const double> waste, std::span<LineFlow> flows);

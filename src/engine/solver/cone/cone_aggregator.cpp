@@ -32,7 +32,7 @@ class ConeAggregator final : public Aggregator {
         consensus_kw_(feeder_.fixed_demand.size()),
         agreed_price_(consensus_kw_),
         asked_kw_(consensus_kw_),
-        give_(consensus_kw_),
+        elasticity_(consensus_kw_),
         slot_sums_(consensus_kw_.size()) {
     assessment_.port_kw = consensus_kw_;
     slots_.reserve(consensus_kw_.size());
@@ -66,23 +66,23 @@ class ConeAggregator final : public Aggregator {
     }
   }
 
-  void step(const Matrix& wanted_kw, std::span<const double> penalty_per_kwh,
+  void step(const Matrix& relaxed_kw, std::span<const double> penalty_per_kwh,
             Matrix& price_per_kwh) override {
-    if (!has_stepped_) open(wanted_kw, penalty_per_kwh);
+    if (!has_stepped_) open(relaxed_kw, penalty_per_kwh);
     const std::span<const double> market_price = inputs_.market.prices();
     for (int slot = 0; slot < count(slots_); ++slot) {
-      give_[slot] = weight_kw_ / penalty_per_kwh[slot];
+      elasticity_[slot] = weight_kw_ / penalty_per_kwh[slot];
       asked_kw_[slot] =
-          consensus_kw_[slot] + give_[slot] * (agreed_price_[slot] - market_price[slot]);
+          consensus_kw_[slot] + elasticity_[slot] * (agreed_price_[slot] - market_price[slot]);
     }
-    inputs_.market.step(asked_kw_, give_);
+    inputs_.market.step(asked_kw_, elasticity_);
 
     for_slots([&](int slot, ConeSlot::Workspace& space) {
       const SlotProgram program{.price_per_kwh = market_price[slot],
-                                .stiffness = 1 / give_[slot],
+                                .stiffness = 1 / elasticity_[slot],
                                 .anchor_kw = consensus_kw_[slot],
                                 .scale = scale_};
-      slots_[slot].step(program, wanted_kw, penalty_per_kwh[slot], price_per_kwh, space);
+      slots_[slot].step(program, relaxed_kw, penalty_per_kwh[slot], price_per_kwh, space);
       consensus_kw_[slot] = slots_[slot].port_kw();
       agreed_price_[slot] =
           market_price[slot] + program.stiffness * (consensus_kw_[slot] - program.anchor_kw);
@@ -140,12 +140,12 @@ class ConeAggregator final : public Aggregator {
     parallel_for(count(slots_), [&](int slot) { body(slot, workspaces_[worker_index()]); });
   }
 
-  void open(const Matrix& wanted_kw, std::span<const double> penalty_per_kwh) {
+  void open(const Matrix& relaxed_kw, std::span<const double> penalty_per_kwh) {
     has_stepped_ = true;
     consensus_kw_ = assessment_.port_kw;
     std::ranges::copy(inputs_.market.prices(), agreed_price_.begin());
     const double power_kw =
-        std::max(mean_size(wanted_kw.values()) * wanted_kw.rows(), mean_size(consensus_kw_));
+        std::max(mean_size(relaxed_kw.values()) * relaxed_kw.rows(), mean_size(consensus_kw_));
     scale_.power_kw = std::max(power_kw, 1.0);
     scale_.price_per_kwh = std::max(mean_size(agreed_price_), mean_size(penalty_per_kwh) / 10);
     if (weight_kw_ == 0) weight_kw_ = scale_.power_kw;
@@ -181,7 +181,7 @@ class ConeAggregator final : public Aggregator {
   Series consensus_kw_;
   Series agreed_price_;
   Series asked_kw_;
-  Series give_;
+  Series elasticity_;
   std::vector<ExcessSum> slot_sums_;
 };
 

@@ -86,14 +86,14 @@ void ConeSlot::assess(const Matrix& grid_kw, Workspace& space) {
       !solve_branch_flow(lines, feeder_.fixed_demand[slot_], space.waste, space.trial.flows);
 }
 
-void ConeSlot::step(SlotProgram program, const Matrix& wanted_kw, double penalty_per_kwh,
+void ConeSlot::step(SlotProgram program, const Matrix& relaxed_kw, double penalty_per_kwh,
                     Matrix& price, Workspace& space) {
-  set_demand(wanted_kw, demand_);
+  set_demand(relaxed_kw, demand_);
   for (int site = 0; site < price.rows(); ++site) {
     NodeDemand& node = demand_[feeder_.site_line[site]];
-    const double give = weight_kw_[site] / penalty_per_kwh;
-    node.sites_kw += give * price(site, slot_);
-    node.give += give;
+    const double elasticity = weight_kw_[site] / penalty_per_kwh;
+    node.sites_kw += elasticity * price(site, slot_);
+    node.elasticity += elasticity;
   }
   program.slot = slot_;
   program.demand = demand_;
@@ -104,7 +104,7 @@ void ConeSlot::step(SlotProgram program, const Matrix& wanted_kw, double penalty
   sites_worth_ = 0;
   for (int n = 0; n < count(demand_); ++n) {
     const double y = point_.prices[n].y;
-    sites_worth_ += y * (demand_[n].sites_kw - demand_[n].give * y);
+    sites_worth_ += y * (demand_[n].sites_kw - demand_[n].elasticity * y);
   }
   for (int site = 0; site < price.rows(); ++site) {
     price(site, slot_) = point_.prices[feeder_.site_line[site]].y;

@@ -43,7 +43,7 @@ class ConeSlot {
   const SlotAssessment& assessment() const { return assessment_; }
 
   // Solves `program`, whose demand it fills in. Takes the last prices, and leaves the new ones.
-  void step(SlotProgram program, const Matrix& wanted_kw, double penalty_per_kwh, Matrix& price,
+  void step(SlotProgram program, const Matrix& relaxed_kw, double penalty_per_kwh, Matrix& price,
             Workspace& space);
   double port_kw() const { return port_kw_; }
   double port_price() const { return point_.port_price; }

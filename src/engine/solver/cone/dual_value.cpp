@@ -6,7 +6,7 @@ namespace sunflock::internal {
 
 // Takes u and the tangent of each cone from the point, and derives c, y and w down the tree by the
 // equations of cone_point.hpp. The Lagrangian then depends on the voltages alone, and is least at
-// one of their limits. Where c would be negative, u gives way.
+// one of their limits. Where c would be negative, u is lowered.
 double dual_value(std::span<const ConeLine> lines, std::span<const NodeDemand> demand,
                   const ConePoint& point, double port_price, std::span<NodeProof> proof) {
   double value = 0;

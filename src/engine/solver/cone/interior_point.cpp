@@ -21,10 +21,10 @@ bool can_waste(const ConeLine& line) { return line.z_squared() > 0; }
 bool is_rated(const ConeLine& line) { return line.max_l < kNoLimit; }
 
 // Newton's equations for  excess + room = 0  and  room * price = barrier.
-class SoftLimit {
+class BarrierTerm {
  public:
-  SoftLimit() = default;
-  SoftLimit(const Slack& slack, double excess, double yield, double barrier)
+  BarrierTerm() = default;
+  BarrierTerm(const Slack& slack, double excess, double yield, double barrier)
       : slack_(slack),
         per_price_(1 / slack.price),
         slope_(1 / (slack.room * per_price_ + yield)),
@@ -60,7 +60,7 @@ struct LineBarriers {
     }
   }
 
-  SoftLimit low_v, high_v, rating;
+  BarrierTerm low_v, high_v, rating;
   Barrier waste;
 };
 
@@ -166,8 +166,8 @@ Answer InteriorPoint::eliminate(const SlotProgram& program, const ConePoint& poi
     const NodeDemand& demand = program.demand[n];
     const LinePrices& prices = point.prices[n];
     const double v = point.flows[n].v;
-    const double drawn_kw = demand.sites_kw - demand.give * prices.y + demand.loads_kw;
-    eliminations_[n].below.rows = {{{-demand.give, 0, line.g, drawn_kw + line.g * v},
+    const double drawn_kw = demand.sites_kw - demand.elasticity * prices.y + demand.loads_kw;
+    eliminations_[n].below.rows = {{{-demand.elasticity, 0, line.g, drawn_kw + line.g * v},
                                     {0, 0, line.b, demand.kvar + line.b * v},
                                     {line.g, line.b, 0, line.g * prices.y + line.b * prices.w}}};
   }

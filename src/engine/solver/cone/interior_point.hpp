@@ -1,7 +1,7 @@
 // One slot of the aggregator's step on the cone: minimise
 //
 //     price * port + stiffness / 2 * (port - anchor)^2 + the port's terms
-//         + the sum over nodes of (z - sites_kw)^2 / (2 give)
+//         + the sum over nodes of (z - sites_kw)^2 / (2 elasticity)
 //
 // over the branch flows within the limits, by a primal-dual interior-point method. The cone enters
 // as the smooth convex constraint (P^2 + Q^2) / v <= l, and each Newton step runs once up the tree

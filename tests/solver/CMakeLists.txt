@@ -1,0 +1,1 @@
+sunflock_tests(solver DEPENDS sunflock_solver sunflock_home)
