@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import sunflock
-from tests.system.conftest import binary, run  # noqa: F401
+from tests.system.conftest import binary, run, shared  # noqa: F401
 
 
 @pytest.fixture(scope="session")

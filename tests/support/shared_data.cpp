@@ -9,6 +9,6 @@ std::filesystem::path shared_folder() {
   return std::filesystem::path(SUNFLOCK_SOURCE_DIR).parent_path() / "shared";
 }
 
-bool running_in_ci() { return std::getenv("CI") != nullptr; }
+bool has_shared(std::string_view part) { return std::filesystem::exists(shared_folder() / part); }
 
 }  // namespace sunflock::testing

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from nats_fixtures import split  # noqa: F401
+from shared_data import require_shared
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -21,11 +22,8 @@ def binary():
 
 @pytest.fixture(scope="session")
 def shared():
-    """The public data and the reference cases. Without them a test skips, and in CI it fails."""
-    path = Path(os.environ.get("SUNFLOCK_SHARED", ROOT.parent / "shared")).resolve()
-    if not path.is_dir():
-        (pytest.fail if "CI" in os.environ else pytest.skip)(f"needs the data in {path}")
-    return path
+    """The public data and the reference cases. A test that asks for them skips without them."""
+    return require_shared()
 
 
 @pytest.fixture(scope="session")
