@@ -1,6 +1,7 @@
 """Fixtures for runs over NATS. Every server and proxy is the test's own, on loopback."""
 
 import json
+import subprocess
 from contextlib import ExitStack, closing
 
 import pytest
@@ -55,3 +56,11 @@ def run_fleet(rig, url, *options):
 
 def objective_of(plan):
     return json.loads((plan / "summary.json").read_text())["objective"]
+
+
+def make_certificate(path, names):
+    options = "-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test"
+    files = ["-keyout", path.with_suffix(".key"), "-out", path]
+    command = ["openssl", "req", *options.split(), "-addext", f"subjectAltName={names}", *files]
+    subprocess.run(command, check=True, capture_output=True)
+    return "--tls-cert", path, "--tls-key", path.with_suffix(".key"), "--tls-ca", path

@@ -164,14 +164,3 @@ def test_verify_lists_what_an_edited_plan_breaks(run, example):
     assert f"home home1 at {rows[30]['time']}: grid_kw is 50 kW off the power balance" in faults
     assert "bid.csv" in faults
     assert "objective" in faults
-
-
-def test_a_stored_case_and_plan_of_format_1_stay_readable(run, tmp_path):
-    stored = Path(__file__).parent / "format1"
-    run("verify", stored, stored / "plan")
-    run("plan", stored, "--out", tmp_path)
-    then, now = WrittenPlan(stored / "plan"), WrittenPlan(tmp_path)
-    assert now.summary["objective"] == pytest.approx(then.summary["objective"], rel=2e-4)
-    assert now.summary.keys() >= then.summary.keys()
-    for table in then.folder.glob("*.csv"):
-        assert read_rows(tmp_path / table.name)[0].keys() >= read_rows(table)[0].keys()

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import wire_format
-from nats_fixtures import direct, objective_of, record, run_fleet, serve
+from nats_fixtures import direct, make_certificate, objective_of, record, run_fleet, serve
 from rich_case import write_rich_case
 
 from bench import distributed, reactive_mean
@@ -236,14 +236,6 @@ def test_the_server_refuses_a_host_that_publishes_as_another(split):
             answers = "".join(takewhile(lambda line: line != "PONG\n", stream))
     refused = re.findall(r'Permissions Violation for \w+ to "sunflock\.(.*)"', answers)
     assert refused == ["from.host1", "to.host1", "from.*"]
-
-
-def make_certificate(path, names):
-    options = "-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test"
-    files = ["-keyout", path.with_suffix(".key"), "-out", path]
-    command = ["openssl", "req", *options.split(), "-addext", f"subjectAltName={names}", *files]
-    subprocess.run(command, check=True, capture_output=True)
-    return "--tls-cert", path, "--tls-key", path.with_suffix(".key"), "--tls-ca", path
 
 
 def test_tls_runs_and_verifies_the_authority(split, tmp_path):

@@ -17,7 +17,8 @@ for section in PAGE.split("\n### ")[1:]:
 
 
 class Reader:
-    def __init__(self, data):
+    def __init__(self, data, fields=FIELDS):
+        self.fields = fields
         self.rest = memoryview(data)
 
     def numbers(self, code, count=1):
@@ -27,8 +28,8 @@ class Reader:
         return values
 
     def read(self, kind):
-        if kind in FIELDS:
-            return {name: self.read(each) for name, each in FIELDS[kind]}
+        if kind in self.fields:
+            return {name: self.read(each) for name, each in self.fields[kind]}
         if kind in NUMBERS:
             return self.numbers(NUMBERS[kind])[0]
         size = self.read("u32")
