@@ -85,7 +85,7 @@ class SUNFLOCK_API Plan {
 };
 
 struct PlanOptions {
-  int threads = 0;  // Caps oneTBB in the whole process during the call. 0 sets no cap.
+  int threads = 0;  // The most that this call uses; other calls are not affected. 0 sets no cap.
   std::function<void(const Round&)> on_round;  // To stop planning, throw Interrupted from it.
 };
 

@@ -93,8 +93,8 @@ def plan(
 ) -> Plan:
     """Plans the bid and every home's schedule.
 
-    `case` and `settings` are as for Case. `threads` caps the threads of the whole process during
-    the call. `progress` is called after each round, and an exception from it stops the planning.
+    `case` and `settings` are as for Case. `threads` caps the threads of this call alone.
+    `progress` is called after each round, and an exception from it stops the planning.
     """
     result = Plan(_core.plan(Case(case, settings)._source(), *_run_options(threads, progress)))
     warn(result._warnings())

@@ -17,7 +17,7 @@ namespace {
 constexpr int kMostThreads = 4096;
 
 Exit run_command_line(int argc, const char* const* argv) try {
-  handle_stop_signals();
+  const StopScope stop(&handle_stop_signals());
   const std::optional<Invocation> invocation = parse_command_line(all_commands(), argc, argv);
   if (!invocation) return Exit::success;
   const Arguments& arguments = invocation->arguments;

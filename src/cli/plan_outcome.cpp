@@ -6,10 +6,10 @@
 #include <cmath>
 
 #include "cli/console.hpp"
-#include "io/output/stop.hpp"
 #include "io/plan/summary_file.hpp"
 #include "io/plan/summary_text.hpp"
 #include "io/plan/write_plan.hpp"
+#include "model/stop.hpp"
 
 namespace sunflock::internal {
 

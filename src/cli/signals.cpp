@@ -6,21 +6,21 @@
 #include <csignal>
 #include <string_view>
 
-#include "io/output/stop.hpp"
-
 namespace sunflock::internal {
 namespace {
 
+// Signals belong to the process, so the command has one of each.
 std::atomic<int> stop_signal{SIGINT};
+StopFlag stop_flag;
 
 void on_stop_signal(int signal) {
   stop_signal = signal;
-  if (!request_stop()) end_by_signal();
+  if (!stop_flag.request()) end_by_signal();
 }
 
 }  // namespace
 
-void handle_stop_signals() {
+StopFlag& handle_stop_signals() {
   struct sigaction action {};
   action.sa_handler = on_stop_signal;
   action.sa_flags = SA_NODEFER | SA_RESTART;
@@ -29,6 +29,7 @@ void handle_stop_signals() {
   const bool under_nohup = std::signal(SIGHUP, SIG_IGN) == SIG_IGN;
   if (!under_nohup) ::sigaction(SIGHUP, &action, nullptr);
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error like a full disk.
+  return stop_flag;
 }
 
 void end_by_signal() {

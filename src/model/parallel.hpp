@@ -5,17 +5,20 @@
 
 namespace sunflock::internal {
 
-// Caps the threads of the whole process while it lives. 0 means one for each core.
+// While it lives, the loops that this thread starts use at most so many threads, nested loops
+// included. Other threads' work is not affected. 0 sets no limit.
 class ThreadLimit {
  public:
+  struct Arena;
+
   explicit ThreadLimit(int threads);
   ~ThreadLimit();
   ThreadLimit(const ThreadLimit&) = delete;
   ThreadLimit& operator=(const ThreadLimit&) = delete;
 
  private:
-  struct Control;
-  std::unique_ptr<Control> control_;
+  std::unique_ptr<Arena> arena_;
+  Arena* outer_;
 };
 
 // The number of workers, and which of them runs the caller: an index for scratch space.

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/output/stop.hpp"
+#include "model/stop.hpp"
 
 namespace sunflock::internal {
 

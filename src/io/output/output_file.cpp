@@ -7,7 +7,7 @@
 #include <system_error>
 #include <utility>
 
-#include "io/output/stop.hpp"
+#include "model/stop.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
