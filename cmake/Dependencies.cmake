@@ -16,3 +16,9 @@ sunflock_require(hwy libhwy-dev)
 sunflock_require(nlohmann_json nlohmann-json3-dev)
 sunflock_require(TBB libtbb-dev)
 sunflock_require(tomlplusplus libtomlplusplus-dev)
+
+# Only its header is used, and Debian has no CMake package for it.
+find_path(XXHASH_INCLUDE_DIR xxhash.h)
+if(NOT XXHASH_INCLUDE_DIR)
+  message(FATAL_ERROR "sunflock needs xxHash. On Debian or Ubuntu: apt-get install libxxhash-dev")
+endif()

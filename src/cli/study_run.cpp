@@ -37,8 +37,10 @@ StudyRun::StudyRun(const Arguments& arguments, const Study& study, std::string_v
   if (arguments.has("--out")) check_output_folder(folder_, folder_kind);
   const Fingerprint fingerprint = study.check();
   if (!arguments.has("--out")) return;
-  const int done =
-      journal_.emplace(folder_, fingerprint, arguments.has("--restart")).earlier_results();
+  const int done = journal_
+                       .emplace(folder_, fingerprint, arguments.has("--restart"),
+                                study.with_legacy_digests(fingerprint))
+                       .earlier_results();
   if (done > 0 && !quiet_) {
     print_note(fmt::format("Going on from where it stopped, with {} done.", counted(done, "task")));
   }

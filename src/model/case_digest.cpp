@@ -1,13 +1,12 @@
 #include "model/case_digest.hpp"
 
-#include <fmt/core.h>
-
+#include <array>
 #include <bit>
 #include <cstdint>
-#include <functional>
 #include <string_view>
 #include <type_traits>
 
+#include "model/digest.hpp"
 #include "model/parallel.hpp"
 
 namespace sunflock::internal {
@@ -15,7 +14,8 @@ namespace {
 
 constexpr int kHomesInTask = 1024;
 
-// Each struct is unpacked by position, so that a new field does not compile until it is here.
+// Each struct is unpacked by position, so that a new field does not compile until it is here. A
+// home follows its declared attributes.
 class Digest {
  public:
   template <class... Parts>
@@ -24,15 +24,14 @@ class Digest {
   }
 
   std::uint64_t value() const { return state_; }
-  std::string text() const { return fmt::format("{:016x}", state_); }
+  std::string text() const { return digest_text(state_); }
 
  private:
   void add_all(const auto&... parts) { (add(parts), ...); }
 
+  void add(std::string_view bytes) { state_ = digest(bytes, state_); }
   void add(std::uint64_t word) {
-    constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
-    state_ = (state_ ^ word) * kGoldenRatio;
-    state_ ^= state_ >> 32;
+    add(std::string_view(reinterpret_cast<const char*>(&word), sizeof word));
   }
 
   template <class Whole>
@@ -41,7 +40,6 @@ class Digest {
 
   void add(double number) { add(std::bit_cast<std::uint64_t>(number)); }
   void add(Complex number) { add_all(number.real(), number.imag()); }
-  void add(std::string_view bytes) { add(std::hash<std::string_view>()(bytes)); }
   void add(const std::optional<double>& number) { add_all(number.has_value(), number.value_or(0)); }
 
   void add(std::span<const double> numbers) {
@@ -125,19 +123,12 @@ class Digest {
     add_all(imports, exports);
   }
 
-  void add(const Battery& battery) {
-    const auto& [capacity, least, start, end, charge, discharge, charge_efficiency,
-                 discharge_efficiency, wear, reserve] = battery;
-    add_all(capacity, least, start, end, charge, discharge, charge_efficiency, discharge_efficiency,
-            wear, reserve);
-  }
-
   void add(const Home& home) {
-    const auto& [id, site, tariff, power_factor, imports, exports, efficiency, inverter, battery,
-                 shortfall_risk, load, pv, import_envelope, export_envelope] = home;
-    const auto& [bus, phases] = site;
-    add_all(id, bus, phases, tariff, power_factor, imports, exports, efficiency, inverter, battery,
-            shortfall_risk, load, pv, import_envelope, export_envelope);
+    std::array<double, std::size(kHomeAttributes)> numbers{};
+    for (int at = 0; at < count(numbers); ++at) numbers[at] = kHomeAttributes[at].field.get(home);
+    add_all(home.id, home.site.bus, home.site.phases, home.tariff,
+            std::span<const double>(numbers));
+    for (const HomeSeriesAttribute& series : kHomeSeries) add(series.field.of(home));
   }
 
   void add(const Homes& homes) {

@@ -1,5 +1,5 @@
 // Tells whether a case is the very one that a plan was made for. Equal digests mean equal problems.
-// Another build may give another digest, which only makes the case count as changed.
+// Another release may give another digest, which only makes the case count as changed.
 #pragma once
 
 #include <string>

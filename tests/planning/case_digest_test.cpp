@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "model/digest.hpp"
 #include "model/parallel.hpp"
 #include "small_cases.hpp"
 
@@ -54,6 +55,9 @@ TEST(CaseDigest, DiffersForEachChangeToTheProblem) {
     EXPECT_TRUE(digests.insert(case_digest(problem)).second) << "change " << digests.size();
   }
 }
+
+// xxHash's own test vector for XXH3 of no bytes.
+TEST(Digest, IsXxHash) { EXPECT_EQ(digest_text(digest("")), "2d06800538d394c2"); }
 
 TEST(CaseDigest, IgnoresThreadsDeadlinesAndOutput) {
   Case problem = fleet_of_several_tasks();

@@ -62,6 +62,26 @@ TEST(Journal, SparesTheTasksThatItHolds) {
   EXPECT_THAT(run_study(sweep, {&journal}), ElementsAre(sweep.run_task(0), "done\tearlier"));
 }
 
+TEST(Journal, GoesOnFromOneWithLegacyDigests) {
+  const ScratchFolder scratch;
+  const Sweep sweep(tiny_case({{0.1, 0.3}}), {{"market.risk_weight", {"0", "1"}}});
+  const Fingerprint now = sweep.check();
+  const Fingerprint legacy = sweep.with_legacy_digests(now);
+  ASSERT_NE(legacy, now);
+  std::string text;
+  const auto add = [&](const std::string& body) {
+    text += '\n' + legacy_digest(body) + '\t' + body;
+  };
+  for (const std::string& part : legacy) add("input\t" + part);
+  add("point 2\tdone");
+  scratch.write(progress_file(scratch.path()).filename(), text);
+
+  Journal(scratch.path(), now, false, legacy).add("point 1", "later");
+  const Journal journal(scratch.path(), now, false, legacy);
+  EXPECT_EQ(journal.earlier_result("point 1"), "later");
+  EXPECT_EQ(journal.earlier_result("point 2"), "done");
+}
+
 TEST(Journal, LosesOnlyATornRecordWhereverItIsCut) {
   const ScratchFolder scratch;
   const std::filesystem::path file = progress_file(scratch.path());

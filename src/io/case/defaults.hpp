@@ -12,7 +12,4 @@ inline constexpr double kVoltageMaxPu = 1.1;
 inline constexpr bool kKeepRatings = true;
 inline constexpr const char* kOnlyBus = "port";  // Of a case without a feeder.
 
-inline constexpr double kBatteryHours = 2;  // Gives its power, where neither column does.
-inline constexpr double kBatteryEfficiency = 0.95;
-
 }  // namespace sunflock::internal::defaults

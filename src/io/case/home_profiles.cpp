@@ -17,27 +17,24 @@ namespace {
 constexpr int kHomesInProfileTask = 2048;
 constexpr double kStandbyShare = 0.05;  // Of its peak, what an inverter may draw at night.
 
-struct Profile {
+struct KindOfSeries {
   Quantity quantity;
-  std::string_view key;
-  std::string_view history_key;  // Of a file that is never taken as the forecast itself.
   std::string_view subject;
   Combine combine;
 };
 
-constexpr std::array kProfiles = {
-    Profile{Quantity::load, "load_kw", "load_history", "load", Combine::mean},
-    Profile{Quantity::solar, "pv_forecast_kw", "pv_history", "pv", Combine::mean},
-    Profile{Quantity::import_limit, "import_envelope_kw", "", "imports", Combine::least},
-    Profile{Quantity::export_limit, "export_envelope_kw", "", "exports", Combine::least},
-    Profile{Quantity::reserve, "reserve_kwh", "", "reserve", Combine::most}};
+// In the order of SeriesKind.
+constexpr std::array kKindsOfSeries = {
+    KindOfSeries{Quantity::load, "load", Combine::mean},
+    KindOfSeries{Quantity::solar, "pv", Combine::mean},
+    KindOfSeries{Quantity::import_limit, "imports", Combine::least},
+    KindOfSeries{Quantity::export_limit, "exports", Combine::least},
+    KindOfSeries{Quantity::reserve, "reserve", Combine::most}};
 
-Series& series_of(Home& home, Quantity quantity) {
-  if (quantity == Quantity::load) return home.load_kw;
-  if (quantity == Quantity::solar) return home.pv_forecast_kw;
-  if (quantity == Quantity::reserve) return home.battery.reserve_kwh;
-  return quantity == Quantity::import_limit ? home.import_envelope_kw : home.export_envelope_kw;
-}
+struct Profile : HomeSeriesAttribute, KindOfSeries {
+  explicit Profile(const HomeSeriesAttribute& attribute)
+      : HomeSeriesAttribute(attribute), KindOfSeries(kKindsOfSeries.at(static_cast<int>(kind))) {}
+};
 
 // How one home's series came about.
 struct Origin {
@@ -67,13 +64,12 @@ class ProfileReader {
     origins_.resize(rows.homes.size());
     const bool is_for_all =
         series_->is_unnamed &&
-        (rows.homes.size() == 1 || !source_.column.empty() || profile_.history_key.empty());
+        (rows.homes.size() == 1 || !source_.column.empty() || profile_.history_name.empty());
     parallel_chunks(count(rows.homes), kHomesInProfileTask, [&](int first, int end) {
       for (int home = first; home < end; ++home) {
         Origin& origin = origins_[home];
         origin.track = is_for_all ? 0 : find_track(rows, home);
-        if (origin.track != NameIndex::kAbsent)
-          fill(origin, series_of(rows.homes[home], profile_.quantity));
+        if (origin.track != NameIndex::kAbsent) fill(origin, profile_.field.of(rows.homes[home]));
       }
     });
     notes.files(profile_.subject, series_->understanding);
@@ -103,8 +99,8 @@ class ProfileReader {
 
   // One horizon's worth for another date is more likely a stale forecast than a history.
   bool is_history(const Track& track) const {
-    if (setting_.name == profile_.history_key) return true;
-    if (profile_.history_key.empty() || track.empty() || track.start() >= context_.known_until)
+    if (setting_.name == profile_.history_name) return true;
+    if (profile_.history_name.empty() || track.empty() || track.start() >= context_.known_until)
       return false;
     const UnixSeconds length = context_.clock.end() - context_.horizon.start;
     const bool is_long = track.end() - track.start() >= length + kDaySeconds - kHourSeconds;
@@ -147,7 +143,7 @@ class ProfileReader {
   }
 
   void check_values(const Origin& origin, Series& values) const {
-    const Range& range = profile_.quantity == Quantity::load ? kAnyValue : kNotNegative;
+    const Range range{profile_.range.least, std::min(profile_.range.most, kLargestValue)};
     const double standby =
         profile_.quantity == Quantity::solar
             ? kStandbyShare * std::max(*std::max_element(values.begin(), values.end()), 1.0)
@@ -194,7 +190,7 @@ class ProfileReader {
                     counted(days.size() / 2, "home"), counted(forecast_days_, "whole day"),
                     format_day(*first), format_day(*last));
     notes.detail(made);
-    if (setting_.name != profile_.history_key)
+    if (setting_.name != profile_.history_name)
       notes.warnings.push_back(
           fmt::format("{} ends before the horizon, so {}", setting_.key, made));
     if (!with_gaps.empty())
@@ -247,14 +243,14 @@ class ProfileReader {
 };
 
 const Setting* profile_setting(const CaseSection& section, const Profile& profile) {
-  const Setting* setting = section.find(profile.key);
+  const Setting* setting = section.find(profile.name);
   const Setting* history =
-      profile.history_key.empty() ? nullptr : section.find(profile.history_key);
+      profile.history_name.empty() ? nullptr : section.find(profile.history_name);
   if (setting != nullptr && history != nullptr) {
     history->fail(fmt::format("give either this or {0}; --set {0}= removes that", setting->key));
   }
   if (history == nullptr && profile.quantity == Quantity::load)
-    return &section.require(profile.key, "the file of the homes' loads");
+    return &section.require(profile.name, "the file of the homes' loads");
   return setting != nullptr ? setting : history;
 }
 
@@ -265,20 +261,21 @@ void read_home_profiles(const CaseSection& section, const CaseContext& context, 
   const int forecast_days = section.whole_number("forecast_days", 1, limits::kHistoryDays)
                                 .value_or(defaults::kForecastDays);
   std::vector<std::string> other_homes;
-  for (const Profile& profile : kProfiles) {
+  for (const HomeSeriesAttribute& attribute : kHomeSeries) {
+    const Profile profile(attribute);
     const Setting* setting = profile_setting(section, profile);
     if (setting == nullptr) continue;
-    if (names_files(*setting) || setting->name == profile.history_key) {
+    if (names_files(*setting) || setting->name == profile.history_name) {
       ProfileReader(profile, *setting, context, forecast_days).read(rows, other_homes, notes);
       continue;
     }
-    const Series values =
-        slot_values(*setting, context, profile.combine == Combine::least ? kLimit : kNotNegative);
-    for (Home& home : rows.homes) series_of(home, profile.quantity) = values;
+    // Only a meter's own series may be negative.
+    const Series values = slot_values(*setting, context, {0, profile.range.most});
+    for (Home& home : rows.homes) profile.field.of(home) = values;
     notes.heading(profile.subject, fmt::format("{} is the same for every home", setting->key));
   }
   for (Home& home : rows.homes) {
-    if (home.battery.capacity_kwh == 0) home.battery.reserve_kwh = Series();
+    if (home.battery.capacity_kwh == 0) home.battery = {};
   }
 }
 

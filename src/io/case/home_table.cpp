@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <limits>
 
 #include "io/case/defaults.hpp"
 #include "io/output/csv_rows.hpp"
@@ -15,50 +17,17 @@ namespace sunflock::internal {
 namespace {
 
 constexpr int kHomesInTask = 4096;
-constexpr double kMostOverfill = 1.25;  // Of start_kwh over battery_kwh: beyond it, not a reading.
 
-enum class Column : std::uint8_t {
-  id,
-  meter,
-  bus,
-  phase,
-  tariff,
-  power_factor,
-  import_limit_kw,
-  export_limit_kw,
-  inverter_efficiency,
-  inverter_kw,
-  battery_kwh,
-  min_kwh,
-  start_kwh,
-  end_kwh,
-  charge_kw,
-  discharge_kw,
-  charge_efficiency,
-  discharge_efficiency,
-  wear_per_kwh,
-  shortfall_risk
-};
-constexpr std::array<std::string_view, 20> kColumnNames = {"id",
-                                                           "meter",
-                                                           "bus",
-                                                           "phase",
-                                                           "tariff",
-                                                           "power_factor",
-                                                           "import_limit_kw",
-                                                           "export_limit_kw",
-                                                           "inverter_efficiency",
-                                                           "inverter_kw",
-                                                           "battery_kwh",
-                                                           "min_kwh",
-                                                           "start_kwh",
-                                                           "end_kwh",
-                                                           "charge_kw",
-                                                           "discharge_kw",
-                                                           "charge_efficiency",
-                                                           "discharge_efficiency",
-                                                           "wear_per_kwh",
-                                                           "shortfall_risk"};
+// The columns that place a home. Its attributes' columns follow.
+enum class Column : std::uint8_t { id, meter, bus, phase, tariff };
+constexpr int kPlaceColumns = 5;
+
+constexpr auto kColumnNames = [] {
+  std::array<std::string_view, kPlaceColumns + std::size(kHomeAttributes)> names{
+      "id", "meter", "bus", "phase", "tariff"};
+  std::ranges::transform(kHomeAttributes, names.begin() + kPlaceColumns, &HomeAttribute::name);
+  return names;
+}();
 
 class HomeParser {
  public:
@@ -75,21 +44,20 @@ class HomeParser {
   }
 
   int column(Column which) const { return columns_[static_cast<int>(which)]; }
+  int column(const HomeAttribute& attribute) const {
+    return columns_[kPlaceColumns + (&attribute - kHomeAttributes)];
+  }
 
   void parse(const Row& row, Home& home) const {
     home.id = row.text(column(Column::id));
     if (home.id.empty()) row.fail(column(Column::id), "each home needs one");
     home.site = site(row);
     home.tariff = tariff(row);
-    home.power_factor =
-        number(row, Column::power_factor, kPositiveFraction).value_or(home.power_factor);
-    home.import_limit_kw = limit(row, Column::import_limit_kw);
-    home.export_limit_kw = limit(row, Column::export_limit_kw);
-    home.inverter_kw = limit(row, Column::inverter_kw);
-    home.inverter_efficiency = number(row, Column::inverter_efficiency, kPositiveFraction)
-                                   .value_or(home.inverter_efficiency);
-    home.shortfall_risk = number(row, Column::shortfall_risk, kPositiveFraction);
-    home.battery = battery(row);
+    for (const HomeAttribute& attribute : kHomeAttributes) {
+      attribute.field.set(home, number(row, attribute, home));
+    }
+    fill_defaults(home);
+    check_stored_energy(row, home);
   }
 
  private:
@@ -97,29 +65,32 @@ class HomeParser {
     return buses_.names().size() == 1 && buses_.names().front() == defaults::kOnlyBus;
   }
 
-  [[noreturn]] void fail(const Row& row, Column which, std::string_view rule) const {
+  [[noreturn]] void fail(const Row& row, const auto& which, std::string_view rule) const {
     row.fail(column(which),
              fmt::format("for the home {}, {}", in_quotes(row.text(column(Column::id))), rule));
   }
 
-  std::optional<double> number(const Row& row, Column which, const Range& range) const {
-    const std::string_view text = row.text(column(which));
+  // NaN for an empty cell.
+  double number(const Row& row, const HomeAttribute& attribute, const Home& home) const {
+    const std::string_view text = row.text(column(attribute));
+    Range range = attribute.range;
+    if (range.most == kNoLimit) {
+      if (!text.empty() && !is_digit(text.front()) &&
+          is_one_of(lower_case(text), {"inf", "infinity", "unlimited"}))
+        return kNoLimit;
+      range.most = kLargestValue;
+    }
+    // Tables fill the row of a home without a battery with zeros.
+    if (attribute.field.is_of_battery() && !(home.battery.capacity_kwh > 0))
+      range.excludes_least = false;
     if (text.ends_with('%') && range.most == 1) {
       const auto percent =
           parse_number(trimmed(text.substr(0, text.size() - 1)), DecimalMark::unknown);
       if (percent && range.holds(*percent / 100)) return *percent / 100;
     }
-    const std::optional<double> value = row.optional_number(column(which));
-    if (value && !range.holds(*value)) fail(row, which, range.rule(*value));
-    return value;
-  }
-
-  double limit(const Row& row, Column which) const {
-    const std::string_view text = row.text(column(which));
-    if (!text.empty() && !is_digit(text.front()) &&
-        is_one_of(lower_case(text), {"inf", "infinity", "unlimited"}))
-      return kNoLimit;
-    return number(row, which, kNotNegative).value_or(kNoLimit);
+    const std::optional<double> value = row.optional_number(column(attribute));
+    if (value && !range.holds(*value)) fail(row, attribute, range.rule(*value));
+    return value.value_or(std::numeric_limits<double>::quiet_NaN());
   }
 
   int find_name(const Row& row, Column which, const NameIndex& known, std::string_view lack) const {
@@ -153,34 +124,17 @@ class HomeParser {
     return find_name(row, Column::tariff, tariffs_, "the case has no such tariff");
   }
 
-  Battery battery(const Row& row) const {
-    Battery battery;
-    battery.capacity_kwh = number(row, Column::battery_kwh, kNotNegative).value_or(0);
-    battery.min_kwh = number(row, Column::min_kwh, kNotNegative).value_or(0);
-    battery.start_kwh = number(row, Column::start_kwh, kNotNegative).value_or(battery.min_kwh);
-    battery.end_kwh = number(row, Column::end_kwh, kNotNegative).value_or(battery.start_kwh);
-    const std::optional<double> charge = number(row, Column::charge_kw, kNotNegative);
-    const std::optional<double> discharge = number(row, Column::discharge_kw, kNotNegative);
-    battery.charge_kw =
-        charge.value_or(discharge.value_or(battery.capacity_kwh / defaults::kBatteryHours));
-    battery.discharge_kw = discharge.value_or(battery.charge_kw);
-    const Range& efficiency = battery.capacity_kwh > 0 ? kPositiveFraction : kFraction;
-    battery.charge_efficiency =
-        number(row, Column::charge_efficiency, efficiency).value_or(defaults::kBatteryEfficiency);
-    battery.discharge_efficiency = number(row, Column::discharge_efficiency, efficiency)
-                                       .value_or(defaults::kBatteryEfficiency);
-    battery.wear_per_kwh = number(row, Column::wear_per_kwh, kNotNegative).value_or(0);
-    if (battery.capacity_kwh == 0) return {};
-
-    const auto refuse_above_capacity = [&](Column which) {
-      fail(row, which,
+  void check_stored_energy(const Row& row, const Home& home) const {
+    const double capacity_kwh = home.battery.capacity_kwh;
+    if (capacity_kwh == 0) return;
+    for (const HomeAttribute& attribute : kHomeAttributes) {
+      if (attribute.most_of_capacity == kNoLimit ||
+          attribute.field.get(home) <= attribute.most_of_capacity * capacity_kwh)
+        continue;
+      fail(row, attribute,
            fmt::format("it must be at most battery_kwh, {:g}; it is in kWh, not in percent or Wh",
-                       battery.capacity_kwh));
-    };
-    if (battery.min_kwh > battery.capacity_kwh) refuse_above_capacity(Column::min_kwh);
-    if (battery.start_kwh > kMostOverfill * battery.capacity_kwh)
-      refuse_above_capacity(Column::start_kwh);
-    return battery;
+                       capacity_kwh));
+    }
   }
 
   const Grid* grid_;
@@ -204,25 +158,30 @@ void check_distinct_ids(const Table& table, const std::vector<Home>& homes) {
                                in_quotes(id), first.line()));
 }
 
+// Empty where the default comes from a column that the table has, and a rule would otherwise apply.
+std::string assumed_value(const HomeParser& parser, const HomeAttribute& attribute) {
+  const AttributeDefault& otherwise = attribute.otherwise;
+  if (otherwise.rule != nullptr) {
+    const HomeAttribute* other = find_attribute(otherwise.same_as);
+    const bool is_copied = other != nullptr && parser.column(*other) != Table::kAbsent;
+    return is_copied ? "" : std::string(otherwise.text);
+  }
+  if (!otherwise.same_as.empty()) return fmt::format("as {}", otherwise.same_as);
+  const double value = default_value(attribute, Home());
+  return value == kNoLimit ? "none" : fmt::format("{:g}", value);
+}
+
 void describe_home_defaults(const HomeParser& parser, bool has_batteries, const Grid* grid,
                             Notes& notes) {
   std::vector<std::string> assumed;
-  const auto assume = [&](Column which, const std::string& value, bool matters) {
-    if (matters && parser.column(which) == Table::kAbsent)
-      assumed.push_back(fmt::format("{} {}", kColumnNames[static_cast<int>(which)], value));
-  };
-  const std::string efficiency = fmt::format("{:g}", defaults::kBatteryEfficiency);
-  assume(Column::phase, "abc", grid != nullptr && grid->phases == 3);
-  assume(Column::power_factor, fmt::format("{:g}", Home().power_factor), true);
-  assume(Column::import_limit_kw, "none", true);
-  assume(Column::export_limit_kw, "none", true);
-  assume(Column::inverter_efficiency, fmt::format("{:g}", Home().inverter_efficiency), true);
-  assume(Column::start_kwh, "as min_kwh", has_batteries);
-  assume(Column::end_kwh, "as start_kwh", has_batteries);
-  assume(Column::charge_kw, fmt::format("to fill in {:g} hours", defaults::kBatteryHours),
-         has_batteries && parser.column(Column::discharge_kw) == Table::kAbsent);
-  assume(Column::charge_efficiency, efficiency, has_batteries);
-  assume(Column::discharge_efficiency, efficiency, has_batteries);
+  if (grid != nullptr && grid->phases == 3 && parser.column(Column::phase) == Table::kAbsent)
+    assumed.emplace_back("phase abc");
+  for (const HomeAttribute& attribute : kHomeAttributes) {
+    if (!attribute.otherwise.is_listed || parser.column(attribute) != Table::kAbsent) continue;
+    if (attribute.field.is_of_battery() && !has_batteries) continue;
+    const std::string value = assumed_value(parser, attribute);
+    if (!value.empty()) assumed.push_back(fmt::format("{} {}", attribute.name, value));
+  }
   if (!assumed.empty()) notes.detail(fmt::format("assumed: {}", fmt::join(assumed, ", ")));
 }
 

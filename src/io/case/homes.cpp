@@ -121,10 +121,12 @@ HomeRows read_table_of_homes(const CaseSection& section, const CaseContext& cont
 }  // namespace
 
 Homes read_homes(const Setting& root, const CaseContext& context, const Grid* grid, Notes& notes) {
-  const CaseSection section(
-      root, "homes",
-      {"table", "load_kw", "pv_forecast_kw", "load_history", "pv_history", "forecast_days",
-       "import_envelope_kw", "export_envelope_kw", "reserve_kwh", "inverter"});
+  std::vector<std::string_view> keys{"table", "forecast_days", "inverter"};
+  for (const HomeSeriesAttribute& series : kHomeSeries) {
+    keys.push_back(series.name);
+    if (!series.history_name.empty()) keys.push_back(series.history_name);
+  }
+  const CaseSection section(root, "homes", keys);
   Homes homes;
   homes.inverter =
       section.choice<Inverter>("inverter", {"two_way", "one_way"}).value_or(homes.inverter);

@@ -59,8 +59,8 @@ Homes open_part(Homes homes, int past_slots, std::span<const double> stored_kwh)
   for (int index = 0; index < count(homes.list); ++index) {
     Home& home = homes.list[index];
     home.battery.start_kwh = stored_kwh[index];
-    drop_past_of(past_slots, home.load_kw, home.pv_forecast_kw, home.import_envelope_kw,
-                 home.export_envelope_kw, home.battery.reserve_kwh);
+    for (const HomeSeriesAttribute& series : kHomeSeries)
+      drop_past(past_slots, series.field.of(home));
   }
   return homes;
 }

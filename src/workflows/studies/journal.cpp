@@ -12,6 +12,7 @@
 
 #include "io/output/atomic_folder.hpp"
 #include "io/text/words.hpp"
+#include "model/digest.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
@@ -19,15 +20,19 @@ namespace {
 
 constexpr std::string_view kInputRecord = "input";  // The name of no task.
 
-std::string on_one_line(std::string text) {
-  std::ranges::replace(text, '\n', ' ');
-  return text;
+Fingerprint on_single_lines(const Fingerprint& fingerprint) {
+  Fingerprint lines;
+  for (std::string part : fingerprint) {
+    std::ranges::replace(part, '\n', ' ');
+    lines.insert(std::move(part));
+  }
+  return lines;
 }
 
 // The line break comes first, so that a record never joins a torn one.
 std::string journal_record(std::string_view name, std::string_view value) {
   const std::string body = fmt::format("{}\t{}", name, value);
-  return fmt::format("\n{}\t{}", digest(body), body);
+  return fmt::format("\n{}\t{}", digest_text(digest(body)), body);
 }
 
 struct JournalContent {
@@ -44,7 +49,9 @@ JournalContent read_journal(const std::filesystem::path& path) {
     if (value_start == 0) continue;
     const std::string name = line.substr(name_start, value_start - 1 - name_start);
     const std::string value = line.substr(value_start);
-    if (journal_record(name, value) != '\n' + line) continue;
+    const std::string_view sum = std::string_view(line).substr(0, name_start - 1);
+    const std::string_view body = std::string_view(line).substr(name_start);
+    if (sum != digest_text(digest(body)) && sum != legacy_digest(body)) continue;
     if (name == kInputRecord) {
       content.fingerprint.insert(value);
     } else {
@@ -62,18 +69,19 @@ std::string only_in(const Fingerprint& these, const Fingerprint& others) {
 
 }  // namespace
 
-std::string digest(std::string_view bytes) {
-  return fmt::format("{:016x}", std::hash<std::string_view>()(bytes));
+std::string legacy_digest(std::string_view bytes) {
+  return digest_text(std::hash<std::string_view>()(bytes));
 }
 
-Journal::Journal(const std::filesystem::path& folder, const Fingerprint& fingerprint, bool restart)
+Journal::Journal(const std::filesystem::path& folder, const Fingerprint& fingerprint, bool restart,
+                 const Fingerprint& legacy)
     : path_(progress_file(folder)) {
   std::error_code seen_by_open;
   made_folder_ = std::filesystem::create_directories(folder, seen_by_open);
   descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
   if (descriptor_ < 0) fail();
   try {
-    take_over(fingerprint, restart);
+    take_over(fingerprint, legacy, restart);
   } catch (...) {
     ::close(descriptor_);
     throw;
@@ -82,20 +90,20 @@ Journal::Journal(const std::filesystem::path& folder, const Fingerprint& fingerp
 
 Journal::~Journal() { ::close(descriptor_); }
 
-void Journal::take_over(const Fingerprint& fingerprint, bool restart) {
+void Journal::take_over(const Fingerprint& fingerprint, const Fingerprint& legacy, bool restart) {
   const std::string folder = path_.parent_path().string();
   // A file system without locks gives another error, and goes unguarded.
   if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     throw Error(fmt::format("another study is writing to {}", folder));
   }
-  Fingerprint now;
-  for (const std::string& part : fingerprint) now.insert(on_one_line(part));
+  const Fingerprint now = on_single_lines(fingerprint);
 
   JournalContent content = restart ? JournalContent() : read_journal(path_);
   if (content.results.empty()) {
     if (::ftruncate(descriptor_, 0) != 0) fail();
     for (const std::string& part : now) append(journal_record(kInputRecord, part));
-  } else if (content.fingerprint != now) {
+  } else if (content.fingerprint != now &&
+             (legacy.empty() || content.fingerprint != on_single_lines(legacy))) {
     throw InputError(fmt::format(
         "{} holds a stopped study with other inputs: it had {} where this one has {}. Give the "
         "same inputs to go on with it, add --restart to discard it, or name another folder",

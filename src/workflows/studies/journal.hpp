@@ -10,16 +10,18 @@
 
 namespace sunflock::internal {
 
-// Sixteen hexadecimal digits that tell a change. It is no defence against forgery.
-std::string digest(std::string_view bytes);
+// Release 0.1.0 wrote std::hash in its journals. They are still read, and never written.
+std::string legacy_digest(std::string_view bytes);
 
 // The results of a study's finished tasks, in a hidden file of its output folder, so that it can go
 // on after a stop of any kind. Each record is a line with its own digest: a torn one is run again.
 class Journal {
  public:
   // Throws InputError if the folder holds the progress of a study with another fingerprint, unless
-  // `restart` discards it, and Error if another process is using it.
-  Journal(const std::filesystem::path& folder, const Fingerprint& fingerprint, bool restart);
+  // `restart` discards it, and Error if another process is using it. `legacy` is the same
+  // fingerprint with legacy digests.
+  Journal(const std::filesystem::path& folder, const Fingerprint& fingerprint, bool restart,
+          const Fingerprint& legacy = {});
   ~Journal();
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
@@ -33,7 +35,7 @@ class Journal {
   void discard();
 
  private:
-  void take_over(const Fingerprint& fingerprint, bool restart);
+  void take_over(const Fingerprint& fingerprint, const Fingerprint& legacy, bool restart);
   void append(std::string_view text);
   [[noreturn]] void fail() const;
 

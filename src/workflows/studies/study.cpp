@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <atomic>
+#include <map>
 #include <mutex>
 
+#include "model/digest.hpp"
 #include "model/parallel.hpp"
 #include "workflows/studies/journal.hpp"
 
@@ -13,12 +15,16 @@ namespace sunflock::internal {
 struct Study::Inputs {
   std::mutex mutex;
   Fingerprint parts{"sunflock " SUNFLOCK_VERSION};
+  std::map<std::string, std::string> legacy_parts;  // Of each file's part.
 
   // By its name alone, so that a study can go on after its case has moved.
   void add_file(const std::filesystem::path& path, std::string_view bytes) {
-    std::string part = fmt::format("{} ({})", path.filename().string(), digest(bytes));
+    const std::string name = path.filename().string();
+    const std::string part = fmt::format("{} ({})", name, digest_text(digest(bytes)));
+    std::string legacy = fmt::format("{} ({})", name, legacy_digest(bytes));
     const std::scoped_lock lock(mutex);
-    parts.insert(std::move(part));
+    parts.insert(part);
+    legacy_parts[part] = std::move(legacy);
   }
 };
 
@@ -40,6 +46,16 @@ Fingerprint Study::fingerprint(Fingerprint options) const {
   const std::scoped_lock lock(inputs_->mutex);
   options.insert(inputs_->parts.begin(), inputs_->parts.end());
   return options;
+}
+
+Fingerprint Study::with_legacy_digests(const Fingerprint& fingerprint) const {
+  const std::scoped_lock lock(inputs_->mutex);
+  Fingerprint legacy;
+  for (const std::string& part : fingerprint) {
+    const auto found = inputs_->legacy_parts.find(part);
+    legacy.insert(found == inputs_->legacy_parts.end() ? part : found->second);
+  }
+  return legacy;
 }
 
 std::vector<std::string> run_study(const Study& study, const RunOptions& options) {

@@ -50,6 +50,9 @@ class Study {
 
   Horizon horizon() const { return reader_.horizon(); }
 
+  // The result of check(), as a journal of release 0.1.0 has it.
+  Fingerprint with_legacy_digests(const Fingerprint& fingerprint) const;
+
  protected:
   explicit Study(const CaseSource& source);
 

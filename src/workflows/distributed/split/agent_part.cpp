@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "io/case/context.hpp"
@@ -10,6 +11,8 @@
 
 namespace sunflock::internal {
 namespace {
+
+constexpr int kAttributesOfEveryAgent = 15;  // The first ones, which release 0.1.0 reads.
 
 // Numbers and bands are copied as the case gives them, and so hold for any day. A file may hold
 // other homes' data, so only the host's own series are written from it.
@@ -36,14 +39,10 @@ class AgentPart {
   std::string homes() const {
     write_table();
     const bool is_one_way = problem_.homes.inverter == Inverter::one_way;
-    return fmt::format("\n[homes]\ntable = \"homes.csv\"\ninverter = \"{}\"\n",
-                       is_one_way ? "one_way" : "two_way") +
-           profile("load_kw", "kW", &Home::load_kw) +
-           profile("pv_forecast_kw", "kW", &Home::pv_forecast_kw) +
-           profile("import_envelope_kw", "kW", &Home::import_envelope_kw) +
-           profile("export_envelope_kw", "kW", &Home::export_envelope_kw) +
-           profile("reserve_kwh", "kWh",
-                   [](const Home* home) -> const Series& { return home->battery.reserve_kwh; });
+    std::string text = fmt::format("\n[homes]\ntable = \"homes.csv\"\ninverter = \"{}\"\n",
+                                   is_one_way ? "one_way" : "two_way");
+    for (const HomeSeriesAttribute& series : kHomeSeries) text += profile(series);
+    return text;
   }
 
   std::string tariffs() const {
@@ -78,39 +77,51 @@ class AgentPart {
     return fmt::format("{} = \"{}\"\n", key, file);
   }
 
-  std::string profile(std::string_view key, std::string_view unit, const auto& series_of) const {
+  std::string profile(const HomeSeriesAttribute& series) const {
+    const std::string_view key = series.name;
     const Setting* stated = whole_.root.find("homes")->find(key);
     if (stated != nullptr && !names_files(*stated)) {
       return fmt::format("{} = {}\n", key, toml_value(*stated));
     }
     std::vector<NamedSeries> columns;
     for (const Home* home : homes_) {
-      const Series& values = std::invoke(series_of, home);
-      if (!values.empty()) columns.push_back({fmt::format("{} ({})", home->id, unit), &values});
+      const Series& values = series.field.of(*home);
+      if (!values.empty())
+        columns.push_back({fmt::format("{} ({})", home->id, series.unit), &values});
     }
     if (columns.empty()) return "";
     write_series(folder_ / fmt::format("{}.csv", key), problem_.horizon, columns);
     return fmt::format("{0} = \"{0}.csv\"\n", key);
   }
 
+  // An older agent refuses a column that it does not know, so a newer one is written only if used.
+  std::vector<const HomeAttribute*> written_attributes() const {
+    std::vector<const HomeAttribute*> written;
+    for (const HomeAttribute& attribute : kHomeAttributes) {
+      const auto is_used = [&](const Home* home) {
+        if (attribute.field.is_of_battery() && home->battery.capacity_kwh == 0) return false;
+        const double value = attribute.field.get(*home);
+        return !std::isnan(value) && value != default_value(attribute, *home);
+      };
+      if (count(written) < kAttributesOfEveryAgent || std::ranges::any_of(homes_, is_used)) {
+        written.push_back(&attribute);
+      }
+    }
+    return written;
+  }
+
   void write_table() const {
-    CsvWriter file(folder_ / "homes.csv",
-                   {"id", "bus", "phase", "tariff", "power_factor", "import_limit_kw",
-                    "export_limit_kw", "inverter_efficiency", "inverter_kw", "battery_kwh",
-                    "min_kwh", "start_kwh", "end_kwh", "charge_kw", "discharge_kw",
-                    "charge_efficiency", "discharge_efficiency", "wear_per_kwh", "shortfall_risk"});
+    const std::vector<const HomeAttribute*> attributes = written_attributes();
+    std::vector<std::string> columns{"id", "bus", "phase", "tariff"};
+    for (const HomeAttribute* attribute : attributes) columns.emplace_back(attribute->name);
+    CsvWriter file(folder_ / "homes.csv", columns);
     for (const Home* home : homes_) {
       CsvRows& row = file.row().text(home->id).text(home->site.bus);
       row.cell(phase_letters(home->site.phases)).text(tariff_name(home->tariff));
-      const Battery& battery = home->battery;
-      for (const double value :
-           {home->power_factor, home->import_limit_kw, home->export_limit_kw,
-            home->inverter_efficiency, home->inverter_kw, battery.capacity_kwh, battery.min_kwh,
-            battery.start_kwh, battery.end_kwh, battery.charge_kw, battery.discharge_kw,
-            battery.charge_efficiency, battery.discharge_efficiency, battery.wear_per_kwh}) {
-        row.number(value, kAllDigits);
+      for (const HomeAttribute* attribute : attributes) {
+        row.number(attribute->field.get(*home), kAllDigits);
       }
-      row.number(home->shortfall_risk, kAllDigits).end_row();
+      row.end_row();
     }
     file.close();
   }
