@@ -1,4 +1,6 @@
 // Keys, overrides, sections read alone, and the reference cases.
+#include <ctime>
+
 #include "case/small_case.hpp"
 #include "io/case/sections.hpp"
 #include "support/scratch_folder.hpp"
@@ -24,6 +26,23 @@ TEST(Settings, OverridesAreTypedLikeToml) {
   EXPECT_EQ(read.homes.tariffs[0].import_per_kwh[11], 0.3);
   EXPECT_EQ(read.homes.tariffs[0].import_per_kwh[12], 0.7);
   EXPECT_DOUBLE_EQ(read.market.prices_per_kwh(0, 0), 0.0001);
+}
+
+TEST(Settings, TodayAndTomorrowFollowTheCasesClock) {
+  // The date at +14:00 is always ahead of that at -12:00, so one of them differs from UTC's.
+  for (const int hours : {14, -12}) {
+    const auto start = [&](const std::string& text) {
+      const std::string zone = "horizon.time_zone=" + format_offset(hours * kHourSeconds);
+      return SmallCase().reader({zone, "horizon.start=" + text}).horizon().start;
+    };
+    const UnixSeconds before = std::time(nullptr);
+    const UnixSeconds today = start("today");
+    EXPECT_EQ(second_of_day(today + hours * kHourSeconds), 0);
+    EXPECT_LE(today, std::time(nullptr));
+    EXPECT_GT(today + kDaySeconds, before);
+    EXPECT_EQ(start("Tomorrow 04:00"), today + 28 * kHourSeconds);
+  }
+  EXPECT_REFUSED(SmallCase().read({"horizon.start=today", "horizon.time_zone="}), "time_zone");
 }
 
 TEST(Settings, FaultsNameTheKeyTheValueAndTheRule) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ctime>
 
 #include "sunflock/errors.hpp"
 
@@ -19,12 +20,26 @@ Zone zone_of(const Setting& setting) {
   }
 }
 
+// "today" or "tomorrow", perhaps with a time of day, in seconds after today's midnight.
+std::optional<int> seconds_after_today(std::string_view text) {
+  const std::size_t space = std::min(text.find(' '), text.size());
+  const std::string day = lower_case(text.substr(0, space));
+  if (!is_one_of(day, {"today", "tomorrow"})) return std::nullopt;
+  const auto clock = space < text.size() ? parse_clock(trimmed(text.substr(space))) : 0;
+  if (!clock) return std::nullopt;
+  return (day == "today" ? 0 : kDaySeconds) + *clock;
+}
+
 UnixSeconds time_of(const Setting& setting, const Zone& zone) {
+  if (const auto seconds = seconds_after_today(text_of(setting)))
+    return zone.to_unix(midnight_of(day_of(zone.to_local(std::time(nullptr)))) + *seconds);
   return parse_time(text_of(setting), zone, fmt::format("{}: {}", setting.origin, setting.key));
 }
 
 Zone horizon_zone(const CaseSection& section, const Setting& start) {
   if (const Setting* zone = section.find("time_zone")) return zone_of(*zone);
+  if (seconds_after_today(text_of(start)))
+    start.fail(R"(it needs horizon.time_zone, such as "Australia/Sydney" or "+10:00")");
   time_of(start, Zone());  // A bad time is named before a missing offset.
   const auto offset = parse_stamp(start.text).value_or(Stamp()).offset_seconds;
   if (!offset) start.fail("it needs an offset such as +10:00, or else horizon.time_zone");
