@@ -14,9 +14,7 @@ file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${sources})
 target_compile_options(nanobind-static PRIVATE -w)
 target_compile_definitions(_core PRIVATE SUNFLOCK_VERSION="${PROJECT_VERSION}")
-target_link_libraries(_core PRIVATE sunflock_case sunflock_example sunflock_feeder_files
-                                    sunflock_plan_files sunflock_planning sunflock_studies
-                                    sunflock_verify)
+target_link_libraries(_core PRIVATE sunflock_api)
 set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY sunflock)
 
 if(SKBUILD)

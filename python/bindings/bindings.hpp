@@ -8,10 +8,15 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <memory>
 #include <span>
 #include <string_view>
+
+#include "api/result.hpp"
+#include "model/replan.hpp"
 
 namespace sunflock::internal {
 
@@ -29,6 +34,21 @@ inline nb::object array_copy(std::span<const double> values) {
   return nb::ndarray<nb::numpy, const double>(values.data(), {values.size()})
       .cast(nb::rv_policy::copy);
 }
+
+// A ReplanSource as a tuple, which can be pickled for a study's workers.
+using ReplanParts = std::tuple<std::filesystem::path, std::string, std::filesystem::path>;
+
+inline std::optional<ReplanSource> from_parts(const std::optional<ReplanParts>& parts) {
+  if (!parts) return std::nullopt;
+  const auto& [folder, time, stored_file] = *parts;
+  return ReplanSource{folder, time, stored_file};
+}
+
+// Any result, as Python holds it.
+struct ResultHandle {
+  std::shared_ptr<const api::Result> result;
+  std::vector<ResultTable> tables = result->tables();
+};
 
 void bind_cases(nb::module_& module);
 void bind_results(nb::module_& module);

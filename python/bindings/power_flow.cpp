@@ -1,33 +1,18 @@
-#include "engine/network/power_flow.hpp"
-
-#include <fmt/core.h>
-
+#include "api/feeders.hpp"
 #include "bindings.hpp"
-#include "io/feeder/own_loads.hpp"
-#include "io/feeder/read_feeder.hpp"
-#include "io/text/words.hpp"
-#include "sunflock/errors.hpp"
-#include "workflows/studies/study.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 using BusAndPhase = std::pair<std::string, std::string>;
+using FeederParts =  // The base voltage, the source's bus and its voltage.
+    std::tuple<std::optional<double>, std::optional<std::string>, std::optional<double>>;
 using PowerRows = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
 Matrix matrix_of(const PowerRows& rows) {
   Matrix matrix(static_cast<int>(rows.shape(0)), static_cast<int>(rows.shape(1)));
   std::copy_n(rows.data(), rows.size(), matrix.values().begin());
   return matrix;
-}
-
-Site site_at(const BusAndPhase& place, int phases) {
-  const auto& [bus, letters] = place;
-  for (const Phases set : {Phases::a, Phases::b, Phases::c, Phases::abc}) {
-    if (phase_letters(set) == letters) return {bus, phases == 3 ? set : Phases::abc};
-  }
-  throw InputError(fmt::format("the phase at bus {} is {}: it must be a, b, c or abc",
-                               in_quotes(bus), in_quotes(letters)));
 }
 
 nb::dict flow_parts(const Grid& grid, const Flow& flow) {
@@ -53,36 +38,29 @@ nb::dict flow_parts(const Grid& grid, const Flow& flow) {
 }
 
 // source.path is the feeder's file. Without places, the feeder carries its own loads.
-nb::dict solve_flow(const CaseSource& source, const FeederOptions& options,
-                    std::optional<int> phases, std::optional<int> minute,
-                    const std::vector<BusAndPhase>& places, const PowerRows& active_kw,
-                    const PowerRows& reactive_kvar) {
-  FeederFile file;
-  Grid grid;
-  Flow flow;
+nb::dict solve_flow(const CaseSource& source, const FeederParts& options, std::optional<int> phases,
+                    std::optional<int> minute, const std::vector<BusAndPhase>& places,
+                    const PowerRows& active_kw, const PowerRows& reactive_kvar) {
+  const auto& [base_kv, source_bus, source_pu] = options;
+  api::FlowRequest request{.feeder = {source.path, source.files, base_kv, source_bus, source_pu},
+                           .phases = phases,
+                           .active_kw = matrix_of(active_kw),
+                           .reactive_kvar = matrix_of(reactive_kvar),
+                           .minute = minute};
+  for (const auto& [bus, phase] : places) request.places.push_back({bus, phase});
+  api::SolvedFeeder solved;
   {
     const nb::gil_scoped_release unlocked;
-    file = read_feeder(source.files, source.path, options);
-    grid.feeder = std::move(file.feeder);
-    grid.phases = phases.value_or(own_phases(grid.feeder));
-    grid.keep_ratings = true;
-    if (places.empty()) grid.load_factor = own_load_factors(grid.feeder, minute);
-    std::vector<Site> sites;
-    sites.reserve(places.size());
-    for (const BusAndPhase& place : places) sites.push_back(site_at(place, grid.phases));
-    flow = power_flow(grid, sites, matrix_of(active_kw), matrix_of(reactive_kvar));
+    solved = api::solve_flow(request);
   }
-  nb::dict parts = flow_parts(grid, flow);
-  parts["warnings"] = file.warnings;
+  nb::dict parts = flow_parts(solved.grid, solved.flow);
+  parts["warnings"] = solved.warnings;
   return parts;
 }
 
 }  // namespace
 
 void bind_power_flow(nb::module_& module) {
-  nb::class_<FeederOptions>(module, "FeederOptions")
-      .def(nb::init<std::optional<double>, std::optional<std::string>, std::optional<double>>(),
-           nb::arg().none(), nb::arg().none(), nb::arg().none());
   module.def("power_flow", solve_flow, nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(),
              nb::arg(), nb::arg(), nb::arg());
 }

@@ -1,43 +1,22 @@
+#include "api/studies.hpp"
+
 #include <atomic>
 #include <memory>
 #include <mutex>
 
 #include "bindings.hpp"
-#include "io/report/study_report.hpp"
-#include "replan_parts.hpp"
-#include "result.hpp"
 #include "sunflock/errors.hpp"
-#include "workflows/studies/backtest.hpp"
-#include "workflows/studies/study_files.hpp"
-#include "workflows/studies/sweep.hpp"
 
 namespace sunflock::internal {
 namespace {
 
-template <class Findings>
-Result study_result(Findings assembled, std::string time_zone) {
-  const auto findings = std::make_shared<const Findings>(std::move(assembled));
-  return {study_json(*findings),
-          study_text(*findings),
-          std::move(time_zone),
-          study_tables(*findings),
-          [findings] { return study_report(*findings); },
-          [findings](const auto& folder) { write_study(folder, *findings); }};
-}
-
-// A sweep or a backtest whose tasks Python hands out.
+// A study whose tasks Python hands out.
 class StudyHandle {
  public:
-  template <class Kind, class... Options>
-  StudyHandle(const CaseSource& source, std::type_identity<Kind> /*kind*/,
-              const Options&... options) {
+  // `open` is one of api's, and takes the source and these options.
+  StudyHandle(const CaseSource& source, const auto& open, const auto&... options) {
     const FileSystem files = source.files.watched_by(std::bind_front(&StudyHandle::keep, this));
-    const auto study =
-        std::make_shared<Kind>(CaseSource{source.path, source.overrides, files}, options...);
-    study_ = study;
-    assemble_ = [study](std::span<const std::string> results) {
-      return study_result(study->assemble(results), study->horizon().time_zone);
-    };
+    study_ = open(CaseSource{source.path, source.overrides, files}, options...);
   }
 
   // Checks the input, and gives every file that was read, for machines that do not share the disk.
@@ -54,18 +33,20 @@ class StudyHandle {
     return files;
   }
 
-  int task_count() const { return count(study_->tasks()); }
+  api::Stage stage() const { return study_->stage(); }
+  int task_count() const { return study_->task_count(); }
 
-  std::string run_task(int task) {
+  std::string run_task(const api::Stage& stage, int task) {
     take_files();
-    return study_->run_task(task, [this] {
+    return study_->run_task(stage, task, [this] {
       if (is_stopped_) throw Interrupted();
     });
   }
 
   void stop() { is_stopped_ = true; }
 
-  Result assemble(const std::vector<std::string>& results) const { return assemble_(results); }
+  void finish_stage(const std::vector<std::string>& results) { study_->finish_stage(results); }
+  ResultHandle result() const { return {study_->result()}; }
 
  private:
   void keep(const std::filesystem::path& path, std::string_view bytes) {
@@ -84,8 +65,7 @@ class StudyHandle {
   bool is_keeping_ = true;
   FileSystem::MemoryFiles files_;
   std::atomic<bool> is_stopped_ = false;
-  std::shared_ptr<const Study> study_;
-  std::function<Result(std::span<const std::string>)> assemble_;
+  std::unique_ptr<api::StudyJob> study_;
 };
 
 using KeysAndValues = std::vector<std::pair<std::string, std::vector<std::string>>>;
@@ -94,8 +74,7 @@ StudyHandle* open_sweep(const CaseSource& source, const KeysAndValues& vary,
                         const std::optional<ReplanParts>& replan) {
   std::vector<Axis> axes;
   for (const auto& [key, values] : vary) axes.push_back({key, values});
-  const auto earlier = replan ? std::optional(from_parts(*replan)) : std::nullopt;
-  return new StudyHandle(source, std::type_identity<Sweep>(), axes, earlier);
+  return new StudyHandle(source, api::open_sweep, axes, from_parts(replan));
 }
 
 StudyHandle* open_backtest(const CaseSource& source, const std::string& first_day,
@@ -104,7 +83,17 @@ StudyHandle* open_backtest(const CaseSource& source, const std::string& first_da
   BacktestSettings settings{first_day, last_day};
   settings.bid_time = bid_time.value_or(settings.bid_time);
   settings.seed = seed.value_or(settings.seed);
-  return new StudyHandle(source, std::type_identity<Backtest>(), settings);
+  return new StudyHandle(source, api::open_backtest, settings);
+}
+
+StudyHandle* open_calibration(const CaseSource& source, std::optional<double> reliability,
+                              std::optional<int> runs, std::optional<int> sample_days,
+                              const std::vector<double>& radii, std::optional<std::uint64_t> seed) {
+  CalibrationSettings settings{.sample_days = sample_days, .radii_per_kwh = radii};
+  settings.reliability = reliability.value_or(settings.reliability);
+  settings.runs = runs.value_or(settings.runs);
+  settings.seed = seed.value_or(settings.seed);
+  return new StudyHandle(source, api::open_calibration, settings);
 }
 
 }  // namespace
@@ -112,10 +101,15 @@ StudyHandle* open_backtest(const CaseSource& source, const std::string& first_da
 void bind_studies(nb::module_& module) {
   nb::class_<StudyHandle>(module, "Study")
       .def("check", &StudyHandle::check)
+      .def("stage", &StudyHandle::stage)
       .def("task_count", &StudyHandle::task_count)
       .def("run_task", &StudyHandle::run_task, Unlocked())
       .def("stop", &StudyHandle::stop)
-      .def("assemble", &StudyHandle::assemble, Unlocked());
+      .def("finish_stage", &StudyHandle::finish_stage, Unlocked())
+      .def("result", &StudyHandle::result, Unlocked());
+  module.def("open_calibration", open_calibration, nb::arg(), nb::arg().none(), nb::arg().none(),
+             nb::arg().none(), nb::arg(), nb::arg().none(), nb::rv_policy::take_ownership,
+             Unlocked());
   module.def("open_sweep", open_sweep, nb::arg(), nb::arg(), nb::arg().none(),
              nb::rv_policy::take_ownership, Unlocked());
   module.def("open_backtest", open_backtest, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),

@@ -9,7 +9,7 @@ from sunflock._errors import Error, InfeasibleError, InputError, NotConvergedErr
 from sunflock._flow import PowerFlow, power_flow
 from sunflock._plan import Plan, Round, plan, replan, verify
 from sunflock._risk import market_cost, solar_margin
-from sunflock._studies import Study, backtest, sweep
+from sunflock._studies import Study, backtest, calibrate, sweep
 
 __version__: str = VERSION
 
@@ -25,6 +25,7 @@ __all__ = [
     "Round",
     "Study",
     "backtest",
+    "calibrate",
     "market_cost",
     "plan",
     "power_flow",

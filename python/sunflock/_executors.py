@@ -29,6 +29,7 @@ class DaskClient(Protocol):
 
 AnyExecutor: TypeAlias = Executor | DaskClient
 Progress: TypeAlias = Callable[[int, int], object]
+_Submit: TypeAlias = Callable[[list[float], range], Future[list[str]]]
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,9 @@ _started_here: dict[Job, _core.Study] = {}
 _opened_by_worker = functools.lru_cache(maxsize=2)(Job.open)
 
 
-def _run_batch(job: Job, tasks: range) -> list[str]:
+def _run_batch(job: Job, stage: list[float], tasks: range) -> list[str]:
     study = _started_here.get(job) or _opened_by_worker(job)
-    return [study.run_task(task) for task in tasks]
+    return [study.run_task(stage, task) for task in tasks]
 
 
 def _identity(job: Job) -> Job:
@@ -64,17 +65,34 @@ def _identity(job: Job) -> Job:
 
 
 @contextmanager
-def _submitter(job: Job, executor: AnyExecutor) -> Iterator[Callable[[range], Future[list[str]]]]:
+def _submitter(job: Job, executor: AnyExecutor) -> Iterator[_Submit]:
     if isinstance(executor, Executor):
-        yield lambda tasks: executor.submit(_run_batch, job, tasks)
+        yield lambda stage, tasks: executor.submit(_run_batch, job, stage, tasks)
         return
     # The input is sent once, as a task. Unlike scattered data, that outlives the worker holding it.
     sent = executor.submit(_identity, job, key=f"sunflock-input-{job.token}")
     futures = executor.get_executor(pure=False)
     try:
-        yield lambda tasks: futures.submit(_run_batch, sent, tasks)
+        yield lambda stage, tasks: futures.submit(_run_batch, sent, stage, tasks)
     finally:
         sent.release()
+
+
+def _run_stage(study: _core.Study, submit: _Submit, progress: Progress | None) -> list[str]:
+    stage, tasks = study.stage(), range(study.task_count())
+    size = -(-len(tasks) // _MOST_BATCHES)
+    batches: list[Future[list[str]]] = []
+    try:
+        batches.extend(submit(stage, tasks[first : first + size]) for first in tasks[::size])
+        done = 0
+        for batch in as_completed(batches):
+            done += len(batch.result())
+            if progress is not None:
+                progress(done, len(tasks))
+    finally:
+        for batch in batches:
+            batch.cancel()
+    return [line for batch in batches for line in batch.result()]
 
 
 def run_job(job: Job, executor: AnyExecutor | None, progress: Progress | None) -> _core.Result:
@@ -85,21 +103,12 @@ def run_job(job: Job, executor: AnyExecutor | None, progress: Progress | None) -
 
     study = job.open()
     job = replace(job, case=job.case._with_files(study.check()))
-    tasks = range(study.task_count())
-    size = -(-len(tasks) // _MOST_BATCHES)
-    batches: list[Future[list[str]]] = []
     _started_here[job] = study
     try:
         with _submitter(job, executor) as submit:
-            batches.extend(submit(tasks[first : first + size]) for first in tasks[::size])
-            done = 0
-            for batch in as_completed(batches):
-                done += len(batch.result())
-                if progress is not None:
-                    progress(done, len(tasks))
+            while study.task_count() > 0:
+                study.finish_stage(_run_stage(study, submit, progress))
     finally:
-        for batch in batches:
-            batch.cancel()
         study.stop()
         del _started_here[job]
-    return study.assemble([line for batch in batches for line in batch.result()])
+    return study.result()

@@ -59,7 +59,7 @@ def power_flow(
     active, reactive = _rows_by_place("load_kw", load_kw), _reactive_rows(load_kw, load_kvar)
 
     bus = None if source_bus is None else str(source_bus)
-    options = _core.FeederOptions(base_kv, bus, source_pu)
+    options = (base_kv, bus, source_pu)
     parts = _core.power_flow(_source(feeder), options, phases, minute, places, active, reactive)
     warn(parts["warnings"])
     if parts["unsolved"]:

@@ -96,7 +96,8 @@ def plan(
     `case` and `settings` are as for Case. `threads` caps the threads of this call alone.
     `progress` is called after each round, and an exception from it stops the planning.
     """
-    result = Plan(_core.plan(Case(case, settings)._source(), *_run_options(threads, progress)))
+    source = Case(case, settings)._source()
+    result = Plan(_core.plan(source, None, *_run_options(threads, progress)))
     warn(result._warnings())
     return result
 
@@ -119,7 +120,7 @@ def replan(
     files: dict[str, bytes] = {}
     with replan_parts(earlier, at, stored_kwh, files) as parts:
         source = Case(case, settings)._with_files(files)._source()
-        result = Plan(_core.replan(source, parts, *_run_options(threads, progress)))
+        result = Plan(_core.plan(source, parts, *_run_options(threads, progress)))
     warn(result._warnings())
     return result
 

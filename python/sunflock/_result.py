@@ -16,8 +16,23 @@ from sunflock._case import FilePath
 
 # Columns of text that describe a row. The others identify it, and make the index.
 _REMARKS = frozenset({"broken_limits", "cause", "from", "held_out", "status", "to", "worst_day"})
-_COUNTS = ("aop_pass", "days", "days_breaking_limits", "round", "rounds", "samples", "shortfalls")
-_COLUMN_TYPES: dict[str, type] = {"bound_is_global": bool, **dict.fromkeys(_COUNTS, int)}
+_KEY_NUMBERS = frozenset({"radius_per_kwh", "round", "run"})  # Of a table without such text.
+_COUNTS = (
+    "aop_pass",
+    "days",
+    "days_breaking_limits",
+    "failed_runs",
+    "round",
+    "rounds",
+    "run",
+    "samples",
+    "shortfalls",
+)
+_COLUMN_TYPES: dict[str, type] = {
+    "bound_is_global": bool,
+    "holds": bool,
+    **dict.fromkeys(_COUNTS, int),
+}
 
 
 class Result:
@@ -33,7 +48,7 @@ class Result:
         self.tables = _Tables(result)
 
     def report_html(self) -> str:
-        """The text of report.html."""
+        """The text of report.html. A calibration has none, and raises Error."""
         return self._result.report_html()
 
     def write(self, folder: FilePath) -> None:
@@ -46,8 +61,10 @@ class Result:
     def _repr_html_(self) -> str:
         # The text is for viewers that run no scripts. The sandbox keeps the page and the notebook
         # from each other.
-        return (
-            f"<pre>{html.escape(repr(self))}</pre>"
+        text = f"<pre>{html.escape(repr(self))}</pre>"
+        if not self._result.has_report:
+            return text
+        return text + (
             '<iframe title="sunflock report" sandbox="allow-scripts" '
             'style="width: 100%; height: 720px; border: 1px solid #dfe4e9" '
             f'srcdoc="{html.escape(self.report_html())}"></iframe>'
@@ -112,8 +129,9 @@ def _frame(result: _core.Result, place: int) -> pd.DataFrame:
     for name in numbers.keys() & _COLUMN_TYPES.keys():
         if frame[name].notna().all():
             frame[name] = frame[name].astype(_COLUMN_TYPES[name])
-    if not labels and not stamps:
-        return frame.set_index(frame.columns[0])
+    if labels.keys() <= _REMARKS and not stamps:
+        keys = [name for name in numbers if name in _KEY_NUMBERS]
+        return frame.set_index(keys or frame.columns[0])
 
     # Made from codes, the index of a large fleet holds each name and time once.
     levels: list[Any] = []

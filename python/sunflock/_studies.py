@@ -11,7 +11,7 @@ from sunflock._values import toml_text
 
 
 class Study(Result):
-    """What a sweep or a backtest found. A plan that failed is a row with its status and cause."""
+    """What a study found. A plan that failed is a row with its status and cause."""
 
 
 def sweep(
@@ -66,6 +66,34 @@ def backtest(
     days = (day if isinstance(day, str) else f"{day:%Y-%m-%d}" for day in (first_day, last_day))
     options = (*days, None if bid_time is None else str(bid_time), seed)
     study = Study(run_job(Job("open_backtest", Case(case, settings), options), executor, progress))
+    warn(study.summary["warnings"])
+    return study
+
+
+def calibrate(
+    case: CaseLike,
+    settings: Settings | None = None,
+    *,
+    reliability: float | None = None,
+    runs: int | None = None,
+    sample_days: int | None = None,
+    radii: Iterable[float] = (),
+    seed: int | None = None,
+    executor: AnyExecutor | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Finds the least market.radius_per_kwh whose market cost holds on held-out days.
+
+    Each of `runs` (100) draws `sample_days` of the history, and plans on them. The cost must hold
+    in a share `reliability` (0.9) of the runs. `radii` are tried in place of a search. The answer
+    is summary["radius_per_kwh"], or None. `executor` and `progress` are as for sweep; the count of
+    runs starts again at each radius of a search.
+    """
+    if seed is not None and seed < 0:
+        raise InputError(f"seed is {seed}: it must be 0 or more")
+    options = (reliability, runs, sample_days, [float(radius) for radius in radii], seed)
+    job = Job("open_calibration", Case(case, settings), options)
+    study = Study(run_job(job, executor, progress))
     warn(study.summary["warnings"])
     return study
 

@@ -66,6 +66,28 @@ def test_a_sweep_of_replans_in_other_processes(by_hand):
         sunflock.sweep(by_hand, vary, at="01:00")
 
 
+def test_a_calibration_in_other_processes_is_the_commands(example, run, tmp_path):
+    """The search has several stages, which the workers' own copies of the study never reach."""
+    flags = ["--runs", 4, "--sample-days", 5, "--seed", 3, "--set", "horizon.slots=6"]
+    run("calibrate", example, *flags, "--out", tmp_path / "command")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        study = sunflock.calibrate(
+            example, {"horizon.slots": 6}, runs=4, sample_days=5, seed=3, executor=pool
+        )
+    study.write(tmp_path / "python")
+    for file in (tmp_path / "command").iterdir():
+        assert file.read_bytes() == (tmp_path / "python" / file.name).read_bytes()
+
+    radius = study.summary["radius_per_kwh"]
+    assert len(study.tables["radii"]) > 2
+    assert study.tables["radii"].reliability[radius] == study.tables["runs"].holds[radius].mean()
+    assert "iframe" not in study._repr_html_()
+    with pytest.raises(sunflock.Error, match="no report"):
+        study.report_html()
+    with pytest.raises(sunflock.InputError, match="reliability"):
+        sunflock.calibrate(example, reliability=90)
+
+
 def test_bad_input_is_raised_before_any_task(example):
     closed = ThreadPoolExecutor()
     closed.shutdown()

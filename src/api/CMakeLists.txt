@@ -1,12 +1,3 @@
-add_library(sunflock SHARED sunflock.cpp)
-add_library(sunflock::sunflock ALIAS sunflock)
-set_target_properties(sunflock PROPERTIES
-                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
-                      LINK_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
-target_compile_definitions(sunflock PRIVATE SUNFLOCK_VERSION="${PROJECT_VERSION}")
-target_compile_features(sunflock PUBLIC cxx_std_20)
-target_include_directories(sunflock PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(sunflock PRIVATE sunflock_case sunflock_example sunflock_plan_files
-                                       sunflock_planning sunflock_verify)
-target_link_options(sunflock PRIVATE LINKER:--no-undefined
-                    "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+sunflock_module(api DEPENDS sunflock_example sunflock_report sunflock_split sunflock_studies
+                            sunflock_study_files sunflock_verify)
+add_subdirectory(library)

@@ -7,15 +7,4 @@ set_source_files_properties(command_line.cpp PROPERTIES
   "SUNFLOCK_VERSION=\"${PROJECT_VERSION}\";SUNFLOCK_DESCRIPTION=\"${PROJECT_DESCRIPTION}\""
   COMPILE_OPTIONS -Os)
 
-target_link_libraries(sunflock_cli PRIVATE
-  CLI11::CLI11
-  nlohmann_json::nlohmann_json
-  sunflock_case
-  sunflock_example
-  sunflock_feeder_files
-  sunflock_plan_files
-  sunflock_planning
-  sunflock_split
-  sunflock_studies
-  sunflock_verify
-)
+target_link_libraries(sunflock_cli PRIVATE sunflock_api CLI11::CLI11 nlohmann_json::nlohmann_json)

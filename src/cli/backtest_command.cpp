@@ -1,18 +1,15 @@
+#include "cli/announce.hpp"
 #include "cli/commands.hpp"
-#include "cli/study_run.hpp"
-#include "workflows/studies/backtest.hpp"
+#include "cli/options.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 Exit run_backtest(const Arguments& arguments) {
   BacktestSettings settings{.from = arguments.text("--from"), .to = arguments.text("--to")};
-  if (arguments.has("--bid-time")) settings.bid_time = arguments.text("--bid-time");
+  settings.bid_time = arguments.given("--bid-time").value_or(settings.bid_time);
   settings.seed = given_seed(arguments).value_or(settings.seed);
-  const Backtest backtest(case_source(arguments), settings);
-  StudyRun run(arguments, backtest, kBacktestFolder);
-  const BacktestResult result = backtest.assemble(run.run_tasks("days"));
-  return run.deliver(result, plans_of(result.days, &BacktestDay::plan));
+  return run_study_job(arguments, *api::open_backtest(case_source(arguments), settings));
 }
 
 }  // namespace

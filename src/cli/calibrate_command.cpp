@@ -1,43 +1,18 @@
-#include <fmt/format.h>
-
+#include "cli/announce.hpp"
 #include "cli/commands.hpp"
-#include "cli/study_run.hpp"
-#include "io/text/number.hpp"
-#include "io/text/words.hpp"
-#include "sunflock/errors.hpp"
-#include "workflows/studies/calibration.hpp"
-#include "workflows/studies/sweep.hpp"
+#include "cli/options.hpp"
 
 namespace sunflock::internal {
 namespace {
-
-std::vector<double> given_radii(const Arguments& arguments) {
-  std::vector<double> radii;
-  if (!arguments.has("--radii")) return radii;
-  for (const std::string& text : split_values(arguments.text("--radii"))) {
-    const std::optional<double> radius = parse_plain_number(text);
-    if (!radius) throw InputError("--radii has " + in_quotes(text) + ": it must be a number");
-    radii.push_back(*radius);
-  }
-  return radii;
-}
 
 Exit run_calibrate(const Arguments& arguments) {
   CalibrationSettings settings;
   settings.reliability = arguments.number("--reliability").value_or(settings.reliability);
   settings.runs = arguments.integer("--runs", 1, kMostRuns).value_or(settings.runs);
-  settings.sample_days = arguments.integer("--sample-days", 1, limits::kHistoryDays);
+  settings.sample_days = arguments.integer("--sample-days", 1, api::kMostSampleDays);
   settings.seed = given_seed(arguments).value_or(settings.seed);
-  settings.radii_per_kwh = given_radii(arguments);
-
-  Calibration calibration(case_source(arguments), settings);
-  StudyRun run(arguments, calibration, kCalibrationFolder);
-  while (!calibration.tasks().empty()) {
-    calibration.advance(run.run_tasks(
-        fmt::format("runs at radius {}", fmt::join(calibration.stage_radii(), ", "))));
-  }
-  const CalibrationResult result = calibration.assemble();
-  return run.deliver(result, plans_of(result.trials, &CalibrationTrial::plan));
+  if (arguments.has("--radii")) settings.radii_per_kwh = api::radii_of(arguments.text("--radii"));
+  return run_study_job(arguments, *api::open_calibration(case_source(arguments), settings));
 }
 
 }  // namespace

@@ -27,6 +27,10 @@ std::string Arguments::text(const std::string& name) const {
   return has(name) ? values_.at(name).back() : std::string();
 }
 
+std::optional<std::string> Arguments::given(const std::string& name) const {
+  return has(name) ? std::optional(text(name)) : std::nullopt;
+}
+
 std::optional<double> Arguments::number(const std::string& name) const {
   if (!has(name)) return std::nullopt;
   double value = 0;
@@ -40,18 +44,6 @@ std::optional<int> Arguments::integer(const std::string& name, int least, int mo
   if (parse_whole_text(text(name), value) && value >= least && value <= most) return value;
   throw InputError(fmt::format("{} is \"{}\": it must be a whole number from {} to {}", name,
                                text(name), least, most));
-}
-
-std::vector<Option> case_options(const std::vector<Option>& own) {
-  std::vector<Option> options{{"CASE", "", "The case file, or a folder that holds case.toml"}};
-  options.insert(options.end(), own.begin(), own.end());
-  options.push_back({.name = "--set",
-                     .value = "SECTION.KEY=VALUE",
-                     .help = "Override a key of the case; may be repeated",
-                     .repeats = true});
-  options.push_back({"--threads", "N", "The most threads to use (default: one for each core)"});
-  options.push_back({"--quiet", "", "Print only warnings and errors"});
-  return options;
 }
 
 }  // namespace sunflock::internal

@@ -1,21 +1,16 @@
 // What a command is, apart from how the command line is parsed.
 #pragma once
 
-#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "api/result.hpp"
+
 namespace sunflock::internal {
 
-enum class Exit : std::uint8_t {
-  success = 0,
-  failure = 1,  // Anything else, such as a full disk.
-  bad_input = 2,
-  infeasible = 3,
-  not_converged = 4,
-};
+using Exit = api::Outcome;
 
 struct Option {
   std::string name;   // "--out", or "CASE" for a positional argument, which is always required.
@@ -35,6 +30,7 @@ class Arguments {
   bool has(const std::string& name) const { return values_.contains(name); }
   std::vector<std::string> list(const std::string& name) const;
   std::string text(const std::string& name) const;  // Empty if it was not given.
+  std::optional<std::string> given(const std::string& name) const;
   std::optional<double> number(const std::string& name) const;
   std::optional<int> integer(const std::string& name, int least, int most) const;
 
@@ -48,9 +44,6 @@ struct Command {
   std::vector<Option> options;
   Exit (*run)(const Arguments&);  // May throw Error, InputError or Interrupted.
 };
-
-// CASE, then these options, then --set, --threads and --quiet. main() applies --threads.
-std::vector<Option> case_options(const std::vector<Option>& own = {});
 
 struct Invocation {
   Command command;

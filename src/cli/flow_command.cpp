@@ -4,26 +4,16 @@
 #include <nlohmann/json.hpp>
 #include <numbers>
 
+#include "api/feeders.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "cli/feeder_options.hpp"
-#include "engine/network/power_flow.hpp"
-#include "io/feeder/own_loads.hpp"
-#include "io/feeder/read_feeder.hpp"
+#include "cli/options.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 constexpr int kLatestMinute = 366 * 24 * 60;
-
-int phases_for(const Arguments& arguments, const Feeder& feeder) {
-  if (const std::optional<int> asked = arguments.integer("--phases", 1, 3)) {
-    if (asked == 2) throw InputError("--phases is 2: it must be 1 or 3");
-    return *asked;
-  }
-  return own_phases(feeder);
-}
 
 // The one slot of a solved flow.
 class Snapshot {
@@ -122,23 +112,14 @@ class Snapshot {
 };
 
 Exit run_flow(const Arguments& arguments) {
-  const std::optional<int> minute = arguments.integer("--minute", 0, kLatestMinute);
-  FeederFile file = read_feeder({}, arguments.text("FEEDER"), feeder_options(arguments));
-  Grid grid{std::move(file.feeder)};
-  grid.phases = phases_for(arguments, grid.feeder);
-  grid.keep_ratings = true;
-  grid.load_factor = own_load_factors(grid.feeder, minute);
-  if (grid.feeder.loads.empty()) file.warnings.emplace_back("the feeder has no loads of its own");
-
-  const Matrix no_sites(0, 1);
-  Flow flow = power_flow(grid, {}, no_sites, no_sites);
-  if (!flow.unsolved_slots.empty() && grid.phases == 3 && !arguments.has("--phases")) {
-    file.warnings.emplace_back(
-        "the feeder cannot carry its loads on their own phases, so they are spread over all three");
-    grid.phases = 1;
-    flow = power_flow(grid, {}, no_sites, no_sites);
-  }
-  print_warnings(file.warnings);
+  const api::FlowRequest request{.feeder = feeder_source(arguments, "FEEDER"),
+                                 .phases = arguments.integer("--phases", 1, 3),
+                                 .may_balance = true,
+                                 .minute = arguments.integer("--minute", 0, kLatestMinute)};
+  if (request.phases == 2) throw InputError("--phases is 2: it must be 1 or 3");
+  auto [format, grid, flow, warnings] = api::solve_flow(request);
+  if (grid.feeder.loads.empty()) warnings.emplace_back("the feeder has no loads of its own");
+  print_warnings(warnings);
   if (!flow.unsolved_slots.empty()) {
     print_error(fmt::format("infeasible: {} cannot carry its load: the power flow has no solution",
                             arguments.text("FEEDER")));
@@ -146,8 +127,8 @@ Exit run_flow(const Arguments& arguments) {
   }
   const Snapshot snapshot(grid, flow);
   const bool with_buses = arguments.has("--buses");
-  print_result(arguments.has("--json") ? snapshot.json(file.format, file.warnings, with_buses)
-                                       : snapshot.text(file.format, with_buses));
+  print_result(arguments.has("--json") ? snapshot.json(format, warnings, with_buses)
+                                       : snapshot.text(format, with_buses));
   return Exit::success;
 }
 

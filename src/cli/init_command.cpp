@@ -1,10 +1,9 @@
 #include <fmt/core.h>
 
+#include "api/cases.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "cli/feeder_options.hpp"
-#include "io/example/example_case.hpp"
-#include "io/text/words.hpp"
+#include "cli/options.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
@@ -12,22 +11,20 @@ namespace {
 
 Exit run_init(const Arguments& arguments) {
   const std::filesystem::path folder = arguments.text("DIR");
-  const FeederOptions options = feeder_options(arguments);
+  const api::FeederSource feeder = feeder_source(arguments, "--feeder");
   const bool own_feeder = arguments.has("--feeder");
-  if (!own_feeder && options != FeederOptions{}) {
+  if (!own_feeder && (feeder.base_kv || feeder.source_bus || feeder.source_pu)) {
     throw InputError("--base-kv, --source-bus and --source-pu need --feeder");
   }
-  const ExampleOutline example = own_feeder
-                                     ? write_example(folder, arguments.text("--feeder"), options)
-                                     : write_example(folder);
+  const api::Findings example =
+      api::write_example(folder, own_feeder ? std::optional(feeder) : std::nullopt);
   print_warnings(example.warnings);
   if (arguments.has("--quiet")) return Exit::success;
 
-  print_result(
-      fmt::format("Wrote {0}: {1} on {2} buses, with synthetic series. Plan it with:\n\n"
-                  "    sunflock plan {0} --out {3}\n",
-                  (folder / "case.toml").string(), counted(example.homes, "home"), example.buses,
-                  (folder / "plan").string()));
+  print_result(fmt::format(
+      "Wrote {0}: {1}, with synthetic series. Plan it with:\n\n"
+      "    sunflock plan {0} --out {2}\n",
+      (folder / "case.toml").string(), example.description, (folder / "plan").string()));
   return Exit::success;
 }
 

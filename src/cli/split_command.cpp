@@ -1,40 +1,33 @@
 #include <fmt/core.h>
 
+#include "api/distributed.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "io/text/words.hpp"
-#include "workflows/distributed/split/split.hpp"
+#include "cli/options.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 Exit run_split(const Arguments& arguments) {
-  SplitOptions options{.hosts = arguments.integer("--hosts", 1, limits::kHomes),
-                       .reactive_mean = arguments.has("--reactive-mean"),
-                       .ca_file = arguments.text("--tls-ca")};
-  ServerOptions& server = options.server;
-  if (arguments.has("--listen"))
-    server.listen = parse_address(arguments.text("--listen"), "--listen");
-  server.certificate_file = arguments.text("--tls-cert");
-  server.key_file = arguments.text("--tls-key");
-
   const std::string folder = arguments.text("--out");
-  const SplitOutcome outcome =
-      split_case(arguments.text("CASE"), arguments.list("--set"), folder, options);
-  print_warnings(outcome.warnings);
+  const api::SplitCase parts =
+      api::split({.source = case_source(arguments),
+                  .out = folder,
+                  .hosts = arguments.integer("--hosts", 1, api::kMostHosts),
+                  .reactive_mean = arguments.has("--reactive-mean"),
+                  .listen = arguments.given("--listen"),
+                  .tls_certificate = arguments.text("--tls-cert"),
+                  .tls_key = arguments.text("--tls-key"),
+                  .tls_authority = arguments.text("--tls-ca")});
+  print_warnings(parts.warnings);
   if (arguments.has("--quiet")) return Exit::success;
 
-  const std::string url =
-      fmt::format("{}://{}", server.key_file.empty() ? "nats" : "tls",
-                  server.listen.is_loopback() ? server.listen.text()
-                                              : fmt::format("SERVER_NAME:{}", server.listen.port));
   print_result(fmt::format(
-      "Wrote {0}: {1} on {2}. Start these in any order, with an agent for each host:\n\n"
+      "Wrote {0}: {1}. Start these in any order, with an agent for each host:\n\n"
       "    nats-server -c {0}/nats-server.conf\n"
-      "    sunflock agent {0}/agents/{3} --server {4} --out {0}/agents/{3}/plan\n"
-      "    sunflock coordinate {0}/coordinator --server {4} --out {0}/coordinator/plan\n",
-      folder, counted(outcome.homes, "home"), counted(outcome.hosts.size(), "host"),
-      outcome.hosts.front(), url));
+      "    sunflock agent {0}/agents/{2} --server {3} --out {0}/agents/{2}/plan\n"
+      "    sunflock coordinate {0}/coordinator --server {3} --out {0}/coordinator/plan\n",
+      folder, parts.description, parts.first_host, parts.server_url));
   return Exit::success;
 }
 

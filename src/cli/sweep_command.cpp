@@ -1,18 +1,15 @@
+#include "cli/announce.hpp"
 #include "cli/commands.hpp"
-#include "cli/replan_options.hpp"
-#include "cli/study_run.hpp"
-#include "workflows/studies/sweep.hpp"
+#include "cli/options.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 Exit run_sweep(const Arguments& arguments) {
   std::vector<Axis> axes;
-  for (const std::string& text : arguments.list("--vary")) axes.push_back(parse_axis(text));
-  const Sweep sweep(case_source(arguments), std::move(axes), given_replan(arguments));
-  StudyRun run(arguments, sweep, kSweepFolder);
-  const SweepResult result = sweep.assemble(run.run_tasks("plans"));
-  return run.deliver(result, plans_of(result.points, &SweepPoint::plan));
+  for (const std::string& text : arguments.list("--vary")) axes.push_back(api::axis_of(text));
+  return run_study_job(arguments, *api::open_sweep(case_source(arguments), std::move(axes),
+                                                   given_replan(arguments)));
 }
 
 }  // namespace

@@ -1,22 +1,21 @@
 #include <fmt/core.h>
 
+#include "api/cases.hpp"
+#include "api/planning.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "io/case/case_reader.hpp"
-#include "io/text/words.hpp"
-#include "workflows/verify/verify.hpp"
+#include "cli/options.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 Exit run_verify(const Arguments& arguments) {
   const std::string folder = arguments.text("DIR");
-  const Case problem = read_case(arguments.text("CASE"), arguments.list("--set"));
-  const Verdict verdict = verify_folder(problem, folder);
+  const api::Verification verdict = api::verify(*api::read(case_source(arguments)), folder);
   for (const std::string& fault : verdict.faults) print_result(fault + '\n');
-  if (!verdict.faults.empty()) {
+  if (const std::size_t faults = verdict.faults.size(); faults > 0) {
     print_error(
-        fmt::format("the plan in {} has {}", folder, counted(verdict.faults.size(), "fault")));
+        fmt::format("the plan in {} has {} fault{}", folder, faults, faults == 1 ? "" : "s"));
     return Exit::infeasible;
   }
   if (!arguments.has("--quiet") && verdict.objective) {

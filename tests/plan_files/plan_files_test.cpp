@@ -1,7 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "io/plan/read_plan.hpp"
-#include "io/plan/write_plan.hpp"
+#include "io/plan/result_folder.hpp"
+#include "io/plan/tables.hpp"
 #include "sunflock/errors.hpp"
 #include "support/hand_plan.hpp"
 #include "support/scratch_folder.hpp"
@@ -14,7 +15,10 @@ using ::testing::StartsWith;
 
 class PlanFiles : public ::testing::Test, protected testing::HandPlan {
  protected:
-  void write() const { write_plan(folder.path() / "plan", problem, plan); }
+  void write() const {
+    const ResultFile summary{"summary.json", [&] { return summary_json(problem, plan); }};
+    write_result_folder(folder.path() / "plan", "plan", {&summary, 1}, plan_tables(problem, plan));
+  }
   Plan read() const { return read_plan(folder.path() / "plan", problem); }
   bool has(const char* file) const { return exists(folder.path() / "plan" / file); }
 

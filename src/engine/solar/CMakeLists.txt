@@ -1,1 +1,1 @@
-sunflock_module(solar)
+sunflock_module(solar DEPENDS sunflock_model)

@@ -9,12 +9,9 @@
 #include <string_view>
 #include <vector>
 
-namespace sunflock::internal {
+#include "model/result_table.hpp"
 
-// Places after the point. Zeros at the end are dropped.
-inline constexpr int kPowerDecimals = 6;  // Also energy, money and per-unit values.
-inline constexpr int kPriceDecimals = 8;  // The most that there can be.
-inline constexpr int kAllDigits = -1;     // The shortest text that reads back as the same double.
+namespace sunflock::internal {
 
 // Text as a cell: quoted where needed, and behind an apostrophe where a spreadsheet would run it.
 std::string csv_cell(std::string_view text);

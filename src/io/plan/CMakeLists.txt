@@ -1,2 +1,2 @@
-sunflock_module(plan_files DEPENDS sunflock_network sunflock_output sunflock_report sunflock_text
-                                   sunflock_planning nlohmann_json::nlohmann_json)
+sunflock_module(plan_files DEPENDS sunflock_network sunflock_output sunflock_text
+                                   nlohmann_json::nlohmann_json)

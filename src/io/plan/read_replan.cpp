@@ -9,7 +9,6 @@
 #include "io/text/clock.hpp"
 #include "io/text/table.hpp"
 #include "sunflock/errors.hpp"
-#include "workflows/planning/open_slots.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -5,7 +5,8 @@
 #include <string_view>
 
 #include "io/text/source.hpp"
-#include "workflows/planning/replan.hpp"
+#include "model/case.hpp"
+#include "model/replan.hpp"
 
 namespace sunflock::internal {
 
@@ -21,12 +22,6 @@ Replan replan_at(const Horizon& horizon, Plan earlier, std::string_view time);
 void read_stored(const Homes& homes, const Horizon& horizon,
                  const std::filesystem::path& stored_file, Replan& replan,
                  const FileSystem& files = {});
-
-struct ReplanSource {
-  std::filesystem::path folder;  // Of the earlier plan.
-  std::string time;
-  std::filesystem::path stored_file;
-};
 
 // Reads the earlier plan, and does both of those.
 Replan read_replan(const Case& problem, const ReplanSource& source, const FileSystem& files = {});

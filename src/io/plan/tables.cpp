@@ -48,15 +48,6 @@ void add_row_for_each_time(const ResultTable& table, int item, CsvRows& rows) {
 
 }  // namespace
 
-std::vector<std::string> ResultTable::column_names() const {
-  std::vector<std::string> names;
-  names.reserve(labels.size() + 1 + numbers.size());
-  for (const LabelColumn& column : labels) names.push_back(column.name);
-  if (!times.empty()) names.emplace_back("time");
-  for (const NumberColumn& column : numbers) names.push_back(column.name);
-  return names;
-}
-
 ResultTable bid_table(const Horizon& horizon, const Plan& plan) {
   ResultTable table{.name = "bid", .times = horizon.stamps};
   table.numbers = {{"port_kw", plan.bid.port_kw},

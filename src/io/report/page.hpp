@@ -1,7 +1,6 @@
 // report.html is one fixed page, which draws whatever data is put into it.
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 
@@ -11,6 +10,5 @@ std::string_view page_without_data();
 
 // `data` is the text of a PageData.
 std::string report_page(std::string_view data);
-void write_report(const std::filesystem::path& folder, std::string_view data);
 
 }  // namespace sunflock::internal

@@ -78,15 +78,6 @@ Plan open_part(const Plan& plan, int past_slots) {
   return open;
 }
 
-std::vector<double> stored_after(const Homes& homes, const Schedules& schedules, int past_slots) {
-  std::vector<double> stored_kwh(homes.list.size());
-  for (int home = 0; home < count(stored_kwh); ++home) {
-    stored_kwh[home] = past_slots == 0 ? homes.list[home].battery.start_kwh
-                                       : schedules.stored_kwh(home, past_slots - 1);
-  }
-  return stored_kwh;
-}
-
 Matrix past_part(const Matrix& whole, int past_slots) {
   Matrix past(whole.rows(), past_slots);
   for (int row = 0; row < past.rows(); ++row) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/case.hpp"
-#include "model/plan.hpp"
+#include "model/replan.hpp"
 
 namespace sunflock::internal {
 
@@ -15,9 +15,6 @@ Homes open_part(Homes homes, int past_slots, std::span<const double> stored_kwh)
 
 // The same of a plan's series. Its summary and accounts stay those of the whole horizon.
 Plan open_part(const Plan& plan, int past_slots);
-
-// What each battery holds at the end of a plan's past slots.
-std::vector<double> stored_after(const Homes& homes, const Schedules& schedules, int past_slots);
 
 // The columns of the past slots, and those of the open ones.
 Matrix past_part(const Matrix& whole, int past_slots);

@@ -8,7 +8,6 @@
 #include "engine/solver/ac/ac_aggregator.hpp"
 #include "engine/solver/cone/cone_aggregator.hpp"
 #include "engine/solver/search.hpp"
-#include "workflows/planning/paper_verdict.hpp"
 #include "workflows/planning/planner.hpp"
 #include "workflows/planning/verdict.hpp"
 
@@ -103,7 +102,6 @@ class FleetPlanner {
     search_met_limits_ =
         search.has_plan_within_limits() && !has_invented_losses(problem_, search, plan);
     pass_verdict(problem_, search, reason, plan);
-    add_paper_verdict(problem_, search, plan);
     plan.summary.rounds = search.rounds_run();
     plan.summary.aop_passes = search.aop_passes();
     plan.rounds = rounds_ = search.take_rounds();

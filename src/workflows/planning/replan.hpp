@@ -1,20 +1,11 @@
 #pragma once
 
 #include <optional>
-#include <string>
-#include <vector>
 
+#include "model/replan.hpp"
 #include "workflows/planning/planner.hpp"
 
 namespace sunflock::internal {
-
-// Over NATS, a coordinator has all of it but the homes' part, and a host has that part alone.
-struct Replan {
-  Plan earlier;  // For the same homes, feeder and horizon.
-  int past_slots = 0;
-  std::vector<double> stored_kwh;  // What each battery holds when the open slots begin.
-  std::vector<std::string> warnings;
-};
 
 // Plans the open slots, starting from the earlier plan. The result covers the whole horizon: in the
 // past slots it has the earlier schedules and bid, and ends them at the stored energy given.

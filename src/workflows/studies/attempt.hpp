@@ -5,8 +5,8 @@
 
 #include "model/case.hpp"
 #include "model/plan.hpp"
+#include "model/study.hpp"
 #include "workflows/planning/replan.hpp"
-#include "workflows/studies/results.hpp"
 #include "workflows/studies/study.hpp"
 
 namespace sunflock::internal {

@@ -4,17 +4,10 @@
 #include <span>
 
 #include "io/text/clock.hpp"
-#include "workflows/studies/results.hpp"
+#include "model/study.hpp"
 #include "workflows/studies/study.hpp"
 
 namespace sunflock::internal {
-
-struct BacktestSettings {
-  std::string from;  // The first and the last day, on the case's clock.
-  std::string to;
-  std::string bid_time = "12:30";  // On the day before: nothing later is known to a plan.
-  std::uint64_t seed = 1;          // For the split of the solar samples.
-};
 
 // A task is one day: its plan and the four baselines, settled at the day's real prices.
 class Backtest final : public Study {

@@ -4,8 +4,8 @@
 #include <span>
 
 #include "model/case.hpp"
+#include "model/study.hpp"
 #include "workflows/studies/draws.hpp"
-#include "workflows/studies/results.hpp"
 #include "workflows/studies/study.hpp"
 
 namespace sunflock::internal {

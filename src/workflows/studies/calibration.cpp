@@ -141,6 +141,11 @@ std::vector<std::string> Calibration::tasks() const {
 }
 
 std::string Calibration::run_task(int task, const StopCheck& check_stop) const {
+  return run_at(stage_radii_, task, check_stop);
+}
+
+std::string Calibration::run_at(std::span<const double> radii, int task,
+                                const StopCheck& check_stop) const {
   const Resample days =
       resample(problem_.market.prices_per_kwh.rows(), sample_days_, Draws(settings_.seed, task));
   Market held_out = market_of_days(problem_.market, days.held_out);
@@ -150,7 +155,7 @@ std::string Calibration::run_task(int task, const StopCheck& check_stop) const {
 
   CalibrationRun run;
   Attempt last;
-  for (const double radius : stage_radii_) {
+  for (const double radius : radii) {
     problem.market.radius_per_kwh = radius;
     last = attempt_plan(problem, false, &last, check_stop);
     CalibrationTrial trial{.run = task + 1, .radius_per_kwh = radius, .plan = last.record};

@@ -7,21 +7,11 @@
 #include <optional>
 #include <span>
 
-#include "workflows/studies/results.hpp"
+#include "model/study.hpp"
 #include "workflows/studies/study.hpp"
 #include "workflows/studies/tally.hpp"
 
 namespace sunflock::internal {
-
-inline constexpr int kMostRuns = 100'000;
-
-struct CalibrationSettings {
-  double reliability = 0.9;
-  int runs = 100;
-  std::optional<int> sample_days;  // Drawn in each run. Default: as many as the history has.
-  std::uint64_t seed = 1;
-  std::vector<double> radii_per_kwh;  // Try just these, in place of a search.
-};
 
 // The search's next radius after the rising ones scored so far; nothing once it is over. It tries
 // 0, climbs by 1, 2, 5, 10 from `first` to at most `last`, then halves the step that reached
@@ -40,6 +30,9 @@ class Calibration final : public Study {
   Fingerprint check() const override;
   std::vector<std::string> tasks() const override;
   std::string run_task(int task, const StopCheck& check_stop = {}) const override;
+
+  // The task of the stage with these radii, whichever stage this copy has reached.
+  std::string run_at(std::span<const double> radii, int task, const StopCheck& check_stop) const;
 
   const std::vector<double>& stage_radii() const { return stage_radii_; }
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "workflows/studies/results.hpp"
+#include "model/study.hpp"
 
 namespace sunflock::internal {
 

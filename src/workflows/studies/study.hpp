@@ -5,7 +5,7 @@
 //     sweep.check();
 //     const int tasks = count(sweep.tasks());
 //     for (int task = 0; task < tasks; ++task) lines.push_back(sweep.run_task(task));
-//     write_study(folder, sweep.assemble(lines));
+//     const SweepResult result = sweep.assemble(lines);
 #pragma once
 
 #include <filesystem>
@@ -16,14 +16,9 @@
 #include <vector>
 
 #include "io/case/case_reader.hpp"
+#include "io/case/case_source.hpp"
 
 namespace sunflock::internal {
-
-struct CaseSource {
-  std::filesystem::path path;
-  Overrides overrides;
-  FileSystem files;
-};
 
 // Called in every round of every plan. It may throw Interrupted.
 using StopCheck = std::function<void()>;

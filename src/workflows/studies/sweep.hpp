@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "io/plan/read_replan.hpp"
-#include "workflows/studies/results.hpp"
+#include "model/study.hpp"
 #include "workflows/studies/study.hpp"
 
 namespace sunflock::internal {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "workflows/studies/results.hpp"
+#include "model/study.hpp"
 
 namespace sunflock::internal {
 

@@ -6,7 +6,6 @@
 
 #include "io/case/context.hpp"
 #include "workflows/distributed/split/parts.hpp"
-#include "workflows/distributed/split/series_file.hpp"
 #include "workflows/distributed/split/toml_text.hpp"
 
 namespace sunflock::internal {

@@ -8,7 +8,6 @@
 #include "io/case/sections.hpp"
 #include "workflows/distributed/cases/coordinator_case.hpp"
 #include "workflows/distributed/split/parts.hpp"
-#include "workflows/distributed/split/series_file.hpp"
 #include "workflows/distributed/split/toml_text.hpp"
 
 namespace sunflock::internal {

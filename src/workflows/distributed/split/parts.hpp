@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/case/setting.hpp"
+#include "io/output/csv_writer.hpp"
 #include "model/case.hpp"
 
 namespace sunflock::internal {
@@ -23,6 +24,25 @@ struct HostPart {
   std::string name;
   std::vector<const Home*> homes;  // Those of one site stand together.
 };
+
+struct NamedSeries {
+  std::string title;
+  const Series* values = nullptr;
+};
+
+// A row for each slot, with every digit, so that it reads back as it was.
+inline void write_series(const std::filesystem::path& path, const Horizon& horizon,
+                         const std::vector<NamedSeries>& columns) {
+  std::vector<std::string> titles{"time"};
+  for (const NamedSeries& column : columns) titles.push_back(column.title);
+  CsvWriter file(path, titles);
+  for (int slot = 0; slot < horizon.slots; ++slot) {
+    CsvRows& row = file.row().cell(horizon.stamps[slot]);
+    for (const NamedSeries& column : columns) row.number((*column.values)[slot], kAllDigits);
+    row.end_row();
+  }
+  file.close();
+}
 
 std::string write_coordinator_part(const std::filesystem::path& folder, const WholeCase& whole,
                                    std::span<const HostPart> hosts);

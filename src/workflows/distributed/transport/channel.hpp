@@ -5,9 +5,10 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <string>
+
+#include "model/log.hpp"
 
 namespace sunflock::internal {
 
@@ -25,12 +26,6 @@ inline Instant seconds_after(Instant from, double seconds) {
 inline double seconds_between(Instant from, Instant to) {
   return std::chrono::duration<double>(to - from).count();
 }
-
-// Where a long-running process says what is happening.
-struct Log {
-  std::function<void(const std::string&)> note = [](const std::string&) {};
-  std::function<void(const std::string&)> warning = [](const std::string&) {};
-};
 
 struct Delivery {
   enum class Kind : std::uint8_t {

@@ -1,1 +1,1 @@
-sunflock_module(wire)
+sunflock_module(wire DEPENDS sunflock_model)

@@ -4,34 +4,35 @@
 
 #include <algorithm>
 
-#include "io/case/case_reader.hpp"
-#include "io/example/example_case.hpp"
-#include "io/plan/summary_file.hpp"
-#include "io/plan/summary_text.hpp"
-#include "io/plan/tables.hpp"
-#include "io/plan/write_plan.hpp"
+#include "api/cases.hpp"
+#include "api/planning.hpp"
 #include "model/parallel.hpp"
-#include "workflows/planning/planner.hpp"
-#include "workflows/verify/verify.hpp"
 
 namespace sunflock {
 
+namespace api = internal::api;
+
+namespace {
+
+api::RoundWatcher watcher_of(const PlanOptions& options) {
+  if (!options.on_round) return {};
+  return [&options](const Round& round, const auto& /*settings*/) { options.on_round(round); };
+}
+
+}  // namespace
+
 struct Plan::State {
-  std::shared_ptr<const internal::Case> problem;
-  internal::Plan plan;
-  std::vector<internal::ResultTable> tables;  // They refer to the two above.
+  std::shared_ptr<const api::PlanResult> result;
+  std::vector<internal::ResultTable> tables = result->tables();
 };
 
 struct internal::HandleAccess {
   static std::shared_ptr<const Case> problem(const sunflock::Case& handle) { return handle.state_; }
 
-  static sunflock::Plan make_plan(std::shared_ptr<const Case> problem, Plan plan) {
-    auto state = std::make_shared<sunflock::Plan::State>();
-    state->problem = std::move(problem);
-    state->plan = std::move(plan);
-    state->tables = plan_tables(*state->problem, state->plan);
+  static sunflock::Plan make_plan(std::shared_ptr<const api::PlanResult> result) {
     sunflock::Plan handle;
-    handle.state_ = std::move(state);
+    handle.state_ =
+        std::make_shared<sunflock::Plan::State>(sunflock::Plan::State{std::move(result)});
     return handle;
   }
 
@@ -44,10 +45,10 @@ struct internal::HandleAccess {
 
 std::string_view version() { return SUNFLOCK_VERSION; }
 
-void write_example(const std::filesystem::path& folder) { internal::write_example(folder); }
+void write_example(const std::filesystem::path& folder) { api::write_example(folder); }
 
 Case::Case(const std::filesystem::path& path, const std::vector<std::string>& overrides)
-    : state_(std::make_shared<internal::Case>(internal::read_case(path, overrides))) {}
+    : state_(api::read({path, overrides})) {}
 
 const std::vector<std::string>& Case::warnings() const { return state_->warnings; }
 
@@ -75,15 +76,11 @@ std::span<const double> Table::numbers(std::string_view column) const {
   return found->values();
 }
 
-const Summary& Plan::summary() const { return state_->plan.summary; }
+const Summary& Plan::summary() const { return state_->result->plan().summary; }
 
-std::string Plan::summary_text() const {
-  return internal::summary_text(*state_->problem, state_->plan);
-}
+std::string Plan::summary_text() const { return state_->result->text(); }
 
-std::string Plan::summary_json() const {
-  return internal::summary_json(*state_->problem, state_->plan);
-}
+std::string Plan::summary_json() const { return state_->result->json(); }
 
 std::vector<std::string> Plan::table_names() const {
   std::vector<std::string> names;
@@ -101,19 +98,16 @@ Table Plan::table(std::string_view name) const {
   return internal::HandleAccess::make_table({state_, &*found});
 }
 
-void Plan::write(const std::filesystem::path& folder) const {
-  internal::write_plan(folder, *state_->problem, state_->plan);
-}
+void Plan::write(const std::filesystem::path& folder) const { state_->result->write(folder); }
 
 Plan plan(const Case& problem, const PlanOptions& options) {
   const internal::ThreadLimit threads(options.threads);
-  const auto shared = internal::HandleAccess::problem(problem);
   return internal::HandleAccess::make_plan(
-      shared, internal::plan_case(*shared, {.on_round = options.on_round}));
+      api::plan(internal::HandleAccess::problem(problem), watcher_of(options)));
 }
 
 std::vector<std::string> verify(const Case& problem, const std::filesystem::path& folder) {
-  return internal::verify_folder(*internal::HandleAccess::problem(problem), folder).faults;
+  return api::verify(*internal::HandleAccess::problem(problem), folder).faults;
 }
 
 }  // namespace sunflock

@@ -1,20 +1,13 @@
-// A study's tables and summary, and the folder that holds them.
+// A study's tables and summary.
 #pragma once
 
-#include <filesystem>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "io/plan/tables.hpp"
-#include "workflows/studies/results.hpp"
+#include "model/result_table.hpp"
+#include "model/study.hpp"
 
 namespace sunflock::internal {
-
-// Their kinds, for AtomicFolder.
-inline constexpr std::string_view kSweepFolder = "sweep";
-inline constexpr std::string_view kBacktestFolder = "backtest";
-inline constexpr std::string_view kCalibrationFolder = "calibration";
 
 // A table refers to the result that it came from.
 std::vector<ResultTable> study_tables(const SweepResult& result);
@@ -29,10 +22,5 @@ std::string study_json(const CalibrationResult& result);
 std::string study_text(const SweepResult& result);
 std::string study_text(const BacktestResult& result);
 std::string study_text(const CalibrationResult& result);
-
-// The folder appears whole or not at all.
-void write_study(const std::filesystem::path& target, const SweepResult& result);
-void write_study(const std::filesystem::path& target, const BacktestResult& result);
-void write_study(const std::filesystem::path& target, const CalibrationResult& result);
 
 }  // namespace sunflock::internal

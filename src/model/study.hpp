@@ -1,5 +1,5 @@
-// What the studies find, as plain data. It holds no timings, so the same input gives the same
-// result. Costs are in the currency of the case, and positive when paid.
+// What the studies are asked and what they find. A result holds no timings, so the same input gives
+// the same one. Costs are in the currency of the case, and positive when paid.
 #pragma once
 
 #include <array>
@@ -72,6 +72,13 @@ struct SweepResult {
   std::vector<std::string> warnings;
 };
 
+struct BacktestSettings {
+  std::string from;  // The first and the last day, on the case's clock.
+  std::string to;
+  std::string bid_time = "12:30";  // On the day before: nothing later is known to a plan.
+  std::uint64_t seed = 1;          // For the split of the solar samples.
+};
+
 // The case's own plan, and the four baselines.
 enum class Strategy : std::uint8_t { plan, alone, mean_price, radius_0, foresight };
 inline constexpr int kStrategies = 5;
@@ -136,6 +143,16 @@ struct BacktestResult {
   std::array<StrategyScore, kStrategies> scores;  // In the order of Strategy.
   std::optional<double> shortfall_rate;           // The mean over days of shortfalls / samples.
   std::vector<std::string> warnings;
+};
+
+inline constexpr int kMostRuns = 100'000;
+
+struct CalibrationSettings {
+  double reliability = 0.9;
+  int runs = 100;
+  std::optional<int> sample_days;  // Drawn in each run. Default: as many as the history has.
+  std::uint64_t seed = 1;
+  std::vector<double> radii_per_kwh;  // Try just these, in place of a search.
 };
 
 // One resampled history, planned at one radius.

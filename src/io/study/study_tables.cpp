@@ -2,7 +2,7 @@
 #include <limits>
 #include <memory>
 
-#include "workflows/studies/study_files.hpp"
+#include "io/study/study_files.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "io/plan/summary_text.hpp"
+#include "io/study/study_files.hpp"
 #include "io/text/words.hpp"
-#include "workflows/studies/study_files.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "workflows/studies/study_files.hpp"
+#include "io/study/study_files.hpp"
 
 namespace sunflock::internal {
 namespace {

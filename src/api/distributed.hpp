@@ -1,0 +1,66 @@
+// Planning over NATS: cutting a case into its sides, and running each side.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "api/planning.hpp"
+#include "model/log.hpp"
+
+namespace sunflock::internal::api {
+
+extern const int kMostHosts;
+
+// The files of every case here must be on disk.
+struct SplitRequest {
+  CaseSource source;
+  std::filesystem::path out;  // New or empty.
+  std::optional<int> hosts;   // By default, one for each home.
+  bool reactive_mean = false;
+  std::optional<std::string> listen;  // HOST:PORT
+  std::filesystem::path tls_certificate;
+  std::filesystem::path tls_key;
+  std::filesystem::path tls_authority;
+};
+
+struct SplitCase {
+  std::string description;  // "75 homes on 3 hosts"
+  std::string first_host;
+  std::string server_url;
+  std::vector<std::string> warnings;
+};
+
+SplitCase split(const SplitRequest& request);
+
+struct CoordinateRequest {
+  CaseSource source;
+  std::string server_url;
+  std::filesystem::path out;  // Written before any host is told that the plan is final.
+  std::optional<ReplanSource> earlier;
+  std::optional<double> deadline_s;  // In place of hosts.deadline_s.
+  RoundWatcher on_round;
+  Log log;
+};
+
+std::shared_ptr<PlanResult> coordinate(const CoordinateRequest& request);
+
+struct AgentRequest {
+  CaseSource source;
+  std::string server_url;
+  std::filesystem::path out;
+  std::optional<std::filesystem::path> earlier;  // Searched for a re-plan's start, before `out`.
+  std::filesystem::path stored_file;             // Read at each re-plan; may be empty.
+  bool stays = false;                            // Serves one run after another, for ever.
+  double wait_s = kNoLimit;                      // For a coordinator that is silent.
+  Log log;
+  std::function<void(Outcome, const std::string& message)> on_run_end;
+};
+
+// Gives the outcome of the last run.
+Outcome serve_as_agent(const AgentRequest& request);
+
+}  // namespace sunflock::internal::api

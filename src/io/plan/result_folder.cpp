@@ -1,0 +1,20 @@
+#include "io/plan/result_folder.hpp"
+
+#include "io/output/atomic_folder.hpp"
+#include "io/output/output_file.hpp"
+#include "io/plan/tables.hpp"
+#include "model/parallel.hpp"
+
+namespace sunflock::internal {
+
+void write_result_folder(const std::filesystem::path& target, std::string_view kind,
+                         std::span<const ResultFile> files, std::span<const ResultTable> tables) {
+  AtomicFolder folder(target, kind);
+  parallel_for(count(files) + count(tables), [&](int index) {
+    if (index >= count(files)) return write_table(folder.path(), tables[index - count(files)]);
+    write_file(folder.path() / files[index].name, files[index].make_text());
+  });
+  folder.commit();
+}
+
+}  // namespace sunflock::internal

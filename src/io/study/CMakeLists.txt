@@ -1,0 +1,1 @@
+sunflock_module(study_files DEPENDS sunflock_plan_files nlohmann_json::nlohmann_json)
