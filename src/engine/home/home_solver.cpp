@@ -14,6 +14,9 @@ constexpr int kMostDescents = 4;
 // not move it (Mangasarian and Meyer, 1979), yet leaves nine digits of the grid power.
 constexpr double kTieBreak = 1e-7;
 
+// Stands in for a price of zero, in the same measure: above the tie-break, and below any tariff.
+constexpr double kLeastPrice = 1e-5;
+
 }  // namespace
 
 HomeSolver::HomeSolver(int slots, bool shortcut)
@@ -25,6 +28,8 @@ HomeSolver::HomeSolver(int slots, bool shortcut)
       ones_(slots, 1),
       target_kw_(slots),
       trial_kw_(slots),
+      import_price_(slots),
+      export_price_(slots),
       trial_modes_(slots),
       spare_modes_(slots) {}
 
@@ -121,12 +126,36 @@ void HomeSolver::follow_idle(double* grid_kw) {
 
 void HomeSolver::follow_alone(const StepCost& own_cost, double* grid_kw) {
   StepCost cost = own_cost;
-  const double prices = price_scale(cost);
+  const double largest_price = price_scale(cost);
+  const double prices = largest_price > 0 ? largest_price : 1;
   cost.price = cost.target_kw = zeros_.data();
   cost.penalty = cost.inverse_penalty = ones_.data();
-  cost.weight = day_.scale_kw / (kTieBreak * (prices > 0 ? prices : 1));
+  cost.weight = day_.scale_kw / (kTieBreak * prices);
   choose_modes(cost, false, spare_modes_.data(), grid_kw);
   follow(grid_kw);
+  if (!curtails_for_nothing(cost, grid_kw)) return;
+
+  // The least squares hold back solar power that earns nothing, which no real home does.
+  for (int slot = 0; slot < day_.slots; ++slot) {
+    const double least = cost.export_price[slot] == 0 ? kLeastPrice * prices : 0;
+    export_price_[slot] = cost.export_price[slot] + least;
+    import_price_[slot] = cost.import_price[slot] == 0 ? least : cost.import_price[slot];
+  }
+  cost.import_price = import_price_.data();
+  cost.export_price = export_price_.data();
+  choose_modes(cost, false, spare_modes_.data(), grid_kw);
+  follow(grid_kw);
+}
+
+bool HomeSolver::curtails_for_nothing(const StepCost& cost, const double* grid_kw) const {
+  const double tolerance = 1e3 * day_.tolerance_kw();
+  for (int slot = 0; slot < day_.slots; ++slot) {
+    if (cost.export_price[slot] != 0 || grid_kw[slot] > tolerance) continue;
+    const double with_all_sun =
+        day_.equipment.grid_kw(day_.load_kw[slot], day_.solar_kw[slot], path_.gain_kw[slot]);
+    if (grid_kw[slot] > greater(with_all_sun, day_.min_grid_kw[slot]) + tolerance) return true;
+  }
+  return false;
 }
 
 double HomeSolver::followed_discharge_kw() const {

@@ -64,6 +64,7 @@ class HomeSolver {
   void write_followed(const double* grid_kw, double slot_hours, int row, Schedules& out) const;
 
   // Writes and follows the grid power of least bill and wear, and of those the least in squares.
+  // Solar power that earns nothing is exported, as it would be at the least price above zero.
   void follow_alone(const StepCost& own_cost, double* grid_kw);
 
   bool is_followable(const StepOutcome& outcome, const double* grid_kw) {
@@ -73,6 +74,7 @@ class HomeSolver {
 
  private:
   double price_scale(const StepCost& cost) const;
+  bool curtails_for_nothing(const StepCost& cost, const double* grid_kw) const;
   double total(const StepCost& cost, const StepOutcome& outcome, const double* grid_kw) const;
   double descend(const StepCost& cost, SlotMode* modes, double* grid_kw);
   void modes_of(const double* gain_kw, const double* grid_kw, SlotMode* modes) const;
@@ -86,6 +88,8 @@ class HomeSolver {
   SlotRow ones_;
   SlotRow target_kw_;
   SlotRow trial_kw_;
+  SlotRow import_price_;
+  SlotRow export_price_;
   std::vector<SlotMode> trial_modes_;
   std::vector<SlotMode> spare_modes_;
 };

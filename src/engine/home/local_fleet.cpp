@@ -34,7 +34,7 @@ class LocalFleet::State {
   LeastCost least_cost(const Matrix& price_per_kwh);
   void keep();
   AloneOutcome plan_alone();
-  Schedules schedules();
+  Schedules schedules(bool alone);
   std::vector<Account> accounts() const;
   StepCounts step_counts() const;
 
@@ -273,7 +273,7 @@ AloneOutcome LocalFleet::State::plan_alone() {
   return alone;
 }
 
-Schedules LocalFleet::State::schedules() {
+Schedules LocalFleet::State::schedules(bool alone) {
   const int homes = count(homes_.list);
   Schedules out;
   const std::array parts{&out.grid_kw, &out.pv_kw, &out.charge_kw, &out.discharge_kw,
@@ -286,8 +286,13 @@ Schedules LocalFleet::State::schedules() {
   }
   for_flexible_homes([&](int /*chunk*/, int index, Workspace& space) {
     const FlexibleHome& flexible = flexible_homes_[index];
-    flexible.follow_kept(space);
-    space.solver.write_followed(flexible.kept_kw(), slot_hours_, flexible.home(), out);
+    if (alone) {
+      flexible.follow_alone(space);
+    } else {
+      flexible.follow_kept(space);
+    }
+    const double* const grid_kw = alone ? space.grid_kw.data() : flexible.kept_kw();
+    space.solver.write_followed(grid_kw, slot_hours_, flexible.home(), out);
   });
   return out;
 }
@@ -330,7 +335,8 @@ const Proposal& LocalFleet::keep() {
 
 AloneOutcome LocalFleet::plan_alone() { return state_->plan_alone(); }
 const std::vector<std::string>& LocalFleet::warnings() const { return state_->layout.warnings; }
-Schedules LocalFleet::schedules() const { return state_->schedules(); }
+Schedules LocalFleet::schedules() const { return state_->schedules(false); }
+Schedules LocalFleet::schedules_alone() const { return state_->schedules(true); }
 std::vector<Account> LocalFleet::accounts() const { return state_->accounts(); }
 StepCounts LocalFleet::step_counts() const { return state_->step_counts(); }
 const std::vector<double>& LocalFleet::shifted_kwh() const { return state_->shifted_kwh; }

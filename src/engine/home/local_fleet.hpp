@@ -50,6 +50,9 @@ class LocalFleet final : public Fleet {
   std::vector<Account> accounts() const;
   const std::vector<double>& shifted_kwh() const;
 
+  // The schedules of planning alone. They do not depend on any other call.
+  Schedules schedules_alone() const;
+
   StepCounts step_counts() const;
 
  private:

@@ -23,7 +23,7 @@ void settle_whole(const Case& problem, Plan& plan) {
   WholeAccounts whole = whole_accounts(problem.homes, problem.solar, problem.horizon,
                                        plan.schedules, plan.past_slots);
   if (!whole.outline.impossible.empty()) {
-    plan.summary.warnings.push_back("the gain is not shared, since in a past slot " +
+    plan.summary.warnings.push_back("the gain is not shared, since, planning alone, " +
                                     whole.outline.impossible);
     return;
   }

@@ -49,6 +49,45 @@ Homes with_planned_past(Homes homes, std::span<const double> margins, const Sche
   return homes;
 }
 
+// What a reading at the end of a slot found in a battery, less what its schedule put there.
+double surprise_kwh(const Battery& battery, const Schedules& whole, int home, int slot,
+                    double slot_hours) {
+  constexpr double kRoundingKwh = 1e-4;
+  const double before = slot == 0 ? battery.start_kwh : whole.stored_kwh(home, slot - 1);
+  const double gain_kw = battery.charge_efficiency * whole.charge_kw(home, slot) -
+                         whole.discharge_kw(home, slot) / battery.discharge_efficiency;
+  const double surprise = whole.stored_kwh(home, slot) - before - slot_hours * gain_kw;
+  return std::abs(surprise) > kRoundingKwh ? surprise : 0;
+}
+
+// A battery that was found emptier or fuller than planned would have been so alone too. Each such
+// reading moves the lone battery by as much, as far as it has room, and the home plans on from it.
+// Where some home then has no schedule, `impossible` says why.
+Schedules alone_through_readings(const Homes& homes, std::span<const double> margins,
+                                 const Horizon& horizon, const Schedules& whole, int past_slots,
+                                 Schedules alone, std::string& impossible) {
+  for (int slot = 0; slot < past_slots; ++slot) {
+    std::vector<double> stored_kwh = stored_after(homes, alone, slot + 1);
+    bool is_surprised = false;
+    for (int home = 0; home < count(homes.list); ++home) {
+      const Battery& battery = homes.list[home].battery;
+      const double surprise = surprise_kwh(battery, whole, home, slot, horizon.slot_hours());
+      if (surprise == 0) continue;
+      is_surprised = true;
+      const double found = whole.stored_kwh(home, slot);
+      stored_kwh[home] = std::clamp(stored_kwh[home] + surprise, std::min(found, battery.min_kwh),
+                                    std::max(found, battery.capacity_kwh));
+    }
+    if (!is_surprised) continue;
+    const Homes later = open_part(homes, slot + 1, stored_kwh);
+    const LocalFleet fleet(later, margins, open_part(horizon, slot + 1));
+    impossible = fleet.outline().impossible;
+    if (!impossible.empty()) break;
+    alone = join(alone, fleet.schedules_alone());
+  }
+  return alone;
+}
+
 }  // namespace
 
 PastCost past_cost(const Homes& homes, const Horizon& horizon, const Replan& replan) {
@@ -86,29 +125,31 @@ WholeAccounts whole_accounts(const Homes& todays_homes, const Solar& solar, cons
                              const Schedules& whole, int past_slots) {
   const std::vector<double> margins = home_margins(solar, todays_homes);
   const Homes homes = with_planned_past(todays_homes, margins, whole, past_slots);
-  LocalFleet fleet(homes, margins, horizon, {.start = &whole});
-  const bool can_plan_alone = fleet.outline().impossible.empty();
+  const LocalFleet fleet(homes, margins, horizon);
   WholeAccounts result{fleet.outline()};
-  if (can_plan_alone) {
-    fleet.keep();
-    result.alone = fleet.plan_alone();
-    result.alone.losses = 0;
-  } else {
-    result.alone.grid_kw = sum_by_site(homes, result.outline.sites, whole.grid_kw);
+  std::string& impossible = result.outline.impossible;
+  Schedules alone;
+  if (impossible.empty()) {
+    alone = alone_through_readings(homes, margins, horizon, whole, past_slots,
+                                   fleet.schedules_alone(), impossible);
   }
-  result.accounts = fleet.accounts();
-  result.shifted_kwh = fleet.shifted_kwh();
+  if (!impossible.empty()) alone = whole;
+
+  const double hours = horizon.slot_hours();
+  result.alone.grid_kw = sum_by_site(homes, result.outline.sites, alone.grid_kw);
   for (int home = 0; home < count(homes.list); ++home) {
-    const Account planned = account_of(homes, horizon.slot_hours(), whole, home, horizon.slots);
-    Account& account = result.accounts[home];
-    account.bill = planned.bill;
-    account.wear = planned.wear;
-    if (!can_plan_alone) {
-      account.bill_alone = planned.bill;
-      account.wear_alone = planned.wear;
-      result.alone.cost += planned.bill + planned.wear;
+    Account& account =
+        result.accounts.emplace_back(account_of(homes, hours, whole, home, horizon.slots));
+    const Account lone = account_of(homes, hours, alone, home, horizon.slots);
+    account.bill_alone = lone.bill;
+    account.wear_alone = lone.wear;
+    double& shifted_kwh = result.shifted_kwh.emplace_back();
+    for (int slot = 0; slot < horizon.slots; ++slot) {
+      shifted_kwh += hours * std::abs(whole.grid_kw(home, slot) - alone.grid_kw(home, slot));
     }
+    result.alone.cost += lone.bill + lone.wear;
     result.alone.losses += account.loss();
+    result.alone.shifted_kwh += shifted_kwh;
   }
   return result;
 }

@@ -18,8 +18,8 @@ Schedules whole_schedules(const Replan& replan, const Schedules& open);
 Envelopes whole_envelopes(const Replan& replan, const Envelopes& open);
 
 // Schedules of the whole horizon, against planning all of it alone: the past as it was planned,
-// and the rest on today's case. Payments are left at zero. With outline.impossible, the schedules
-// stand in for planning alone.
+// the batteries as they were measured, and the rest on today's case. Payments are left at zero.
+// With outline.impossible, the schedules stand in for planning alone.
 struct WholeAccounts {
   FleetOutline outline;
   AloneOutcome alone;

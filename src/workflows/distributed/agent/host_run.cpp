@@ -174,8 +174,8 @@ AloneOutcome HostRun::plan_alone() {
     accounts_ = std::move(whole.accounts);
     shifted_kwh_ = std::move(whole.shifted_kwh);
     if (!whole.outline.impossible.empty()) {
-      unsettled_ =
-          "these homes get no share of the gain, since in a past slot " + whole.outline.impossible;
+      unsettled_ = "these homes get no share of the gain, since, planning alone, " +
+                   whole.outline.impossible;
     }
     return std::move(whole.alone);
   }
