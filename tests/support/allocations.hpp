@@ -4,7 +4,7 @@
 
 namespace sunflock::testing {
 
-// How many times operator new has been called so far, on any thread.
+// How many times any form of operator new has been called so far, on any thread.
 std::int64_t allocation_count();
 
 }  // namespace sunflock::testing

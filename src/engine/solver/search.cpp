@@ -35,6 +35,7 @@ Search::Search(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& par
       sorted_penalty_(admm_.penalty_per_kwh()),
       rounds_reported_(rounds_run()) {
   rounds_.reserve(std::min(inputs_.settings.max_rounds, kRoundsReserved));
+  inputs_.start.penalty_per_kwh.reserve(sorted_penalty_.size());
   spare_.worst_price_per_kwh = spare_.prices.port_per_kwh = sorted_penalty_;
   spare_.prices.limits.reserve(kLimitPricesReserved);
 }
