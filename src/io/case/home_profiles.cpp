@@ -6,6 +6,7 @@
 #include <array>
 
 #include "io/case/defaults.hpp"
+#include "io/case/home_tracks.hpp"
 #include "io/case/slot_values.hpp"
 #include "io/text/in_order.hpp"
 #include "io/text/name_index.hpp"
@@ -16,6 +17,7 @@ namespace {
 
 constexpr int kHomesInProfileTask = 2048;
 constexpr double kStandbyShare = 0.05;  // Of its peak, what an inverter may draw at night.
+constexpr int kSpareMeterDays = 7;      // Readings arrive some days late, and some have gaps.
 
 struct KindOfSeries {
   Quantity quantity;
@@ -49,70 +51,38 @@ struct Origin {
 // Reads one key that names files.
 class ProfileReader {
  public:
-  ProfileReader(const Profile& profile, const Setting& setting, const CaseContext& context,
+  ProfileReader(const Profile& profile, HomeTracks tracks, const CaseContext& context,
                 int forecast_days)
       : profile_(profile),
-        setting_(setting),
+        tracks_(std::move(tracks)),
+        setting_(*tracks_.setting),
+        series_(tracks_.series.get()),
         context_(context),
-        forecast_days_(forecast_days),
-        source_(series_source(setting, context, {"unit", "column", "ignore_others"})),
-        series_(parsed_home_series(source_, context, profile.quantity)),
-        index_({series_->names.begin(), series_->names.end()}) {}
+        forecast_days_(forecast_days) {}
 
   // `other_homes` are names in the load's files that this case does not use.
   void read(HomeRows& rows, std::vector<std::string>& other_homes, Notes& notes) {
     origins_.resize(rows.homes.size());
-    const bool is_for_all =
-        series_->is_unnamed &&
-        (rows.homes.size() == 1 || !source_.column.empty() || profile_.history_name.empty());
     parallel_chunks(count(rows.homes), kHomesInProfileTask, [&](int first, int end) {
       for (int home = first; home < end; ++home) {
         Origin& origin = origins_[home];
-        origin.track = is_for_all ? 0 : find_track(rows, home);
-        if (origin.track != NameIndex::kAbsent) fill(origin, profile_.field.of(rows.homes[home]));
+        origin.track = tracks_.places[home];
+        if (const Track* track = tracks_.of(home))
+          fill(*track, origin, profile_.field.of(rows.homes[home]));
       }
     });
     notes.files(profile_.subject, series_->understanding);
     describe(notes);
+    warn_of_old_readings(notes);
     check_unused(rows, other_homes, notes);
   }
 
  private:
-  int find_track(const HomeRows& rows, int home) const {
-    const std::string& name = rows.series_name(home);
-    const int track = index_.find(name);
-    if (track != NameIndex::kAbsent || profile_.quantity != Quantity::load) return track;
-    if (series_->names.empty()) {
-      throw InputError(fmt::format("{}: there is no load for the home {}, nor for any other",
-                                   series_->understanding.file_names(),
-                                   in_quotes(rows.homes[home].id)));
-    }
-    throw InputError(fmt::format(
-        "{}: there is no load for the home {}{}; {}", series_->understanding.file_names(),
-        in_quotes(rows.homes[home].id),
-        name == rows.homes[home].id ? "" : ", whose meter is " + in_quotes(name),
-        series_->is_unnamed
-            ? "to give every home this one series, name its column: " +
-                  source_.advice("column", "...")
-            : "the nearest name there is " + in_quotes(nearest_word(name, index_.names()))));
-  }
-
-  // One horizon's worth for another date is more likely a stale forecast than a history.
-  bool is_history(const Track& track) const {
-    if (setting_.name == profile_.history_name) return true;
-    if (profile_.history_name.empty() || track.empty() || track.start() >= context_.known_until)
-      return false;
-    const UnixSeconds length = context_.clock.end() - context_.horizon.start;
-    const bool is_long = track.end() - track.start() >= length + kDaySeconds - kHourSeconds;
-    return misses_horizon(track, context_) && (series_->is_metered || is_long);
-  }
-
-  void fill(Origin& origin, Series& values) const {
-    const Track& track = series_->tracks[origin.track];
+  void fill(const Track& track, Origin& origin, Series& values) const {
     const SlotClock& clock = context_.clock;
     values.resize(clock.slots());
-    if (is_history(track)) {
-      make_forecast(origin, values);
+    if (tracks_.is_history(track, context_)) {
+      make_forecast(track, origin, values);
     } else if (track.fill(clock.starts(), clock.slot_seconds(), values, profile_.combine) <
                values.size()) {
       origin.is_reused = fill_horizon(track, series_->understanding, subject(origin), context_,
@@ -122,8 +92,7 @@ class ProfileReader {
   }
 
   // The mean, by clock time, of the last whole days.
-  void make_forecast(Origin& origin, Series& values) const {
-    const Track& track = series_->tracks[origin.track];
+  void make_forecast(const Track& track, Origin& origin, Series& values) const {
     const DaySamples samples = context_.clock.last_days(
         track, std::min(context_.known_until, context_.horizon.start), forecast_days_);
     if (samples.days.empty()) {
@@ -198,6 +167,28 @@ class ProfileReader {
                                            setting_.key, short_list(with_gaps)));
   }
 
+  void warn_of_old_readings(Notes& notes) const {
+    const SlotClock& clock = context_.clock;
+    const int horizon_days = static_cast<int>((clock.end() - context_.horizon.start) / kDaySeconds);
+    const int today = day_of(clock.local(0));
+    const Origin* oldest = nullptr;
+    std::vector<std::string> stale;
+    for (const Origin& origin : origins_) {
+      const bool is_recent =
+          today - origin.last_day <= horizon_days + kSpareMeterDays &&
+          today - origin.first_day <= horizon_days + kSpareMeterDays + 2 * forecast_days_;
+      if (!origin.is_made || is_recent) continue;
+      stale.push_back(in_quotes(series_->names[origin.track]));
+      if (oldest == nullptr || origin.first_day < oldest->first_day) oldest = &origin;
+    }
+    if (oldest == nullptr) return;
+    notes.warnings.push_back(fmt::format(
+        "{}: the readings of {} are stale: a forecast is made from those of {} to {}, up to {} "
+        "before the horizon",
+        setting_.key, short_list(stale), format_day(oldest->first_day),
+        format_day(oldest->last_day), counted(today - oldest->first_day, "day")));
+  }
+
   // A misspelt name would take away a home's panels or limit without a word.
   void check_unused(const HomeRows& rows, std::vector<std::string>& other_homes,
                     Notes& notes) const {
@@ -215,11 +206,21 @@ class ProfileReader {
       if (!is_used[track]) unused.push_back(series_->names[track]);
     }
     if (profile_.quantity == Quantity::load) other_homes = unused;
-    const Setting* ignore = setting_.find("ignore_others");
-    if (unused.empty() || (ignore != nullptr && ignore->text == "true")) return;
+    if (unused.empty()) return;
 
     const std::string files = series_->understanding.file_names();
     const NameIndex others({other_homes.begin(), other_homes.end()});
+    if (profile_.quantity == Quantity::solar && series_->names.size() == 1 &&
+        !series_->is_metered && !series_->is_unnamed &&
+        others.find(unused[0]) == NameIndex::kAbsent) {
+      throw InputError(fmt::format(
+          "{}: unknown column or home {}; did you mean {}? To give every home this one series, "
+          "name its column: {}",
+          files, in_quotes(unused[0]), in_quotes(nearest_word(unused[0], lacking)),
+          tracks_.source.advice("column", unused[0])));
+    }
+    const Setting* ignore = setting_.find("ignore_others");
+    if (ignore != nullptr && ignore->text == "true") return;
     for (const std::string& name : unused) {
       if (lacking.empty() || series_->is_metered || others.find(name) != NameIndex::kAbsent)
         continue;
@@ -233,26 +234,13 @@ class ProfileReader {
   }
 
   const Profile& profile_;
+  HomeTracks tracks_;
   const Setting& setting_;
+  const HomeSeries* series_;
   const CaseContext& context_;
   int forecast_days_;
-  SeriesSource source_;
-  std::shared_ptr<const HomeSeries> series_;
-  NameIndex index_;
   std::vector<Origin> origins_;
 };
-
-const Setting* profile_setting(const CaseSection& section, const Profile& profile) {
-  const Setting* setting = section.find(profile.name);
-  const Setting* history =
-      profile.history_name.empty() ? nullptr : section.find(profile.history_name);
-  if (setting != nullptr && history != nullptr) {
-    history->fail(fmt::format("give either this or {0}; --set {0}= removes that", setting->key));
-  }
-  if (history == nullptr && profile.quantity == Quantity::load)
-    return &section.require(profile.name, "the file of the homes' loads");
-  return setting != nullptr ? setting : history;
-}
 
 }  // namespace
 
@@ -260,13 +248,19 @@ void read_home_profiles(const CaseSection& section, const CaseContext& context, 
                         Notes& notes) {
   const int forecast_days = section.whole_number("forecast_days", 1, limits::kHistoryDays)
                                 .value_or(defaults::kForecastDays);
+  LoadAndSolar own = read_load_and_solar(section, context, rows, notes);
   std::vector<std::string> other_homes;
   for (const HomeSeriesAttribute& attribute : kHomeSeries) {
     const Profile profile(attribute);
-    const Setting* setting = profile_setting(section, profile);
+    const Setting* setting = series_setting(section, profile);
     if (setting == nullptr) continue;
     if (names_files(*setting) || setting->name == profile.history_name) {
-      ProfileReader(profile, *setting, context, forecast_days).read(rows, other_homes, notes);
+      std::optional<HomeTracks> tracks;
+      if (profile.kind == SeriesKind::load) tracks.swap(own.load);
+      if (profile.kind == SeriesKind::solar) tracks.swap(own.solar);
+      if (!tracks) tracks = find_home_tracks(*setting, profile.quantity, context, rows);
+      ProfileReader(profile, std::move(*tracks), context, forecast_days)
+          .read(rows, other_homes, notes);
       continue;
     }
     // Only a meter's own series may be negative.

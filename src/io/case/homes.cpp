@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "io/case/home_profiles.hpp"
+#include "io/case/home_tracks.hpp"
 #include "io/case/sections.hpp"
 
 namespace sunflock::internal {
@@ -121,7 +122,7 @@ HomeRows read_table_of_homes(const CaseSection& section, const CaseContext& cont
 }  // namespace
 
 Homes read_homes(const Setting& root, const CaseContext& context, const Grid* grid, Notes& notes) {
-  std::vector<std::string_view> keys{"table", "forecast_days", "inverter"};
+  std::vector<std::string_view> keys{"table", "forecast_days", "inverter", kBatteryHistoryKey};
   for (const HomeSeriesAttribute& series : kHomeSeries) {
     keys.push_back(series.name);
     if (!series.history_name.empty()) keys.push_back(series.history_name);

@@ -45,6 +45,8 @@ bool names_quantity(std::string_view title, Quantity quantity) {
       return is_one_of(key, {"export", "exportlimit", "exportenvelope"});
     case Quantity::reserve:
       return key == "reserve";
+    case Quantity::battery:
+      return is_one_of(key, {"battery", "batterypower"});
   }
   return false;
 }
@@ -55,8 +57,8 @@ bool names_any_quantity(std::string_view title) {
 }
 
 bool names_values(std::string_view title) {
-  const auto all = {Quantity::load, Quantity::solar, Quantity::import_limit, Quantity::export_limit,
-                    Quantity::reserve};
+  const auto all = {Quantity::load,         Quantity::solar,   Quantity::import_limit,
+                    Quantity::export_limit, Quantity::reserve, Quantity::battery};
   return names_any_quantity(title) || std::any_of(all.begin(), all.end(), [&](Quantity quantity) {
            return names_quantity(title, quantity);
          });

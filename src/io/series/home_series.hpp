@@ -11,7 +11,7 @@
 namespace sunflock::internal {
 
 // What is wanted of a file, which may hold several. All are in kW but the reserve, in kWh.
-enum class Quantity : std::uint8_t { load, solar, import_limit, export_limit, reserve };
+enum class Quantity : std::uint8_t { load, solar, import_limit, export_limit, reserve, battery };
 
 struct HomeSeries {
   std::vector<std::string> names;  // Distinct.
