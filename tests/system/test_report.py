@@ -145,9 +145,16 @@ def test_the_answer_and_the_charts_are_the_plans(opened, planned):
         for figure in (expected, summary["objective"], abs(summary["settlement"]["gain"])):
             assert f"{figure:,.2f}" in answer
 
+        homes = pd.read_csv(plan / "homes.csv")
+        losses = (homes.bill - homes.bill_alone).clip(lower=0).sum()
+        words = page.inner_text("#answer")
+        assert f"{losses:,.2f} to make good" in words
+        assert f"{homes.payment.sum() - losses:,.2f} as their share" in words
+        assert "worst" not in words.lower()
+
         bid = pd.read_csv(plan / "bid.csv")
         assert by_slot(page, "The bid", "Bid") == pytest.approx(list(bid.port_kw), abs=0.05)
-        worst = by_slot(page, "Wholesale prices", "Worst case")
+        worst = by_slot(page, "Wholesale prices", "In the risk score")
         assert worst == pytest.approx(list(bid.worst_price_per_kwh), abs=1e-4)
         title = "What this bid would have cost on each day of history"
         tail = [cost for cost in series(page, title, "The tail: the costliest 10%") if cost]
@@ -289,6 +296,7 @@ def test_a_backtest_with_a_day_that_fails(opened, run, planned, tmp_path):
     with opened(tmp_path) as page:
         assert page.inner_text(".verdict h2") == "1 of 3 days failed"
         assert f"cost {days.cost.mean():,.2f} a day" in page.inner_text(".verdict")
+        assert "sunflock simulate" in page.inner_text(".verdict")
         for index, date in enumerate(dates[:2]):
             page.select_option("#days select", index=index)
             bid = list(bids.port_kw[bids.day == date])

@@ -43,7 +43,13 @@ void add_limit(PageData& data, const Case& problem, const Flow& flow, const Limi
   data.text("description", describe(reading, problem.grid, flow, problem.horizon));
 }
 
-void add_settlement(PageData& data, const Settlement& settlement) {
+void add_settlement(PageData& data, const Settlement& settlement,
+                    std::span<const Account> accounts) {
+  if (!accounts.empty()) {  // A coordinator has none.
+    double losses = 0;
+    for (const Account& account : accounts) losses += account.loss();
+    data.number("losses", losses);
+  }
   data.number("billsAlone", settlement.bills_alone);
   data.number("expectedMarketCostAlone", settlement.expected_market_cost_alone);
   data.number("marketCostAlone", settlement.market_cost_alone);
@@ -121,7 +127,8 @@ void add_round(PageData& data, const Round& round) {
 void add_pictures(PageData& data, const Case& problem, const Plan& plan) {
   data.object("bid", [&] { add_bid(data, problem.grid, plan.bid); });
   data.object("history", [&] { add_history(data, problem.market, problem.horizon, plan.bid); });
-  if (plan.settlement) data.object("settlement", [&] { add_settlement(data, *plan.settlement); });
+  if (plan.settlement)
+    data.object("settlement", [&] { add_settlement(data, *plan.settlement, plan.accounts); });
   if (!plan.schedules.grid_kw.empty())
     data.object("fleet", [&] { add_fleet(data, problem, plan); });
   if (!problem.grid.feeder.branches.empty()) {

@@ -33,7 +33,7 @@ function addPlanVerdict(section, { summary, settlement }) {
     const gain = settlement ? gainInWords(settlement) : "";
     const breach = settlement?.aloneBreaks.length > 0 ? " Alone, they would break a limit." : "";
     const cost = `It is expected to cost ${money(expectedCost(summary))}${gain}.${breach} ` +
-      `With risk counted, at the worst-case prices, the plan costs ${money(summary.objective)}.`;
+      `Its risk score, which the plan minimises, is ${money(summary.objective)}.`;
     addVerdict(section, true, headline, `${cost} ${proofInWords(summary)}`);
   } else {
     const caution =
@@ -48,7 +48,7 @@ function addPlanTiles(section, { summary, settlement, bid }) {
   const riskInWords = (fall) => `Risk ${fall < 0 ? "rises" : "falls"} by ${money(Math.abs(fall))}`;
   addTiles(section, [
     ["Expected cost", money(expectedCost(summary)), `${homesCosts} and the market at mean prices`],
-    ["Worst-case cost", money(summary.objective), "The objective, with risk counted"],
+    ["Risk score", money(summary.objective), "Cost plus risk. A single day can cost more."],
     settlement &&
     ["Gain over planning alone", money(settlement.gain), riskInWords(settlement.riskReduction)],
     [
@@ -57,6 +57,15 @@ function addPlanTiles(section, { summary, settlement, bid }) {
       lowestKw < 0 ? `Peak export ${amount(-lowestKw)} kW` : "No export at the port",
     ],
   ]);
+}
+
+function paymentsInWords({ payments, losses }) {
+  if (money(payments) === money(0)) return "Homes are paid nothing: none is worse off than alone.";
+  const parts = isKnown(losses)
+    ? `${money(losses)} to make good what any loses against planning alone, and ` +
+      `${money(Math.max(payments - losses, 0))} as their share of the gain`
+    : "what any loses against planning alone, and their share of any gain that is left";
+  return `Homes are paid ${money(payments)}: ${parts}.`;
 }
 
 function addCostTable(section, { summary, settlement: alone }) {
@@ -83,15 +92,14 @@ function addCostTable(section, { summary, settlement: alone }) {
       alone?.marketCostAlone - alone?.expectedMarketCostAlone,
     ),
     summary.deviationCost > 0 && row("Leaving the bid made", summary.deviationCost, 0),
-    strong(row("Worst-case cost", summary.objective, billsAlone + alone?.marketCostAlone)),
+    strong(row("Risk score", summary.objective, billsAlone + alone?.marketCostAlone)),
   ];
   const headings = ["", "This plan", ...(alone ? ["Homes alone", "Saving"] : [])];
   const card = addCard(section, { title: "Costs", half: true }, table(headings, rows));
   if (!alone) return;
   const left = alone.aggregatorGain;
   const share = `${left < 0 ? "loses" : "keeps"} ${money(Math.abs(left))}`;
-  const payments = `Homes are paid ${money(alone.payments)}, so that none is worse off than alone.`;
-  card.append(element("p.note", `${payments} The aggregator ${share}.`));
+  card.append(element("p.note", `${paymentsInWords(alone)} The aggregator ${share}.`));
 }
 
 function addLimits(section, { limits, settlement }) {

@@ -37,11 +37,11 @@ function addPriceChart(section, { bid, history }, clock) {
   const weighting = history.riskWeight > 0 ? ", with the costliest days’ extra weight added" : "";
   addSlotChart(section, clock, {
     title: "Wholesale prices",
-    note: "The worst case is the price that hurts this bid most, within the radius of the " +
-      `history${weighting}.`,
+    note: "The risk score values the bid at the mean price that hurts it most, within the " +
+      `radius of the history${weighting}. A single day’s prices can be worse.`,
     y: valueAxis("Price (currency/kWh)"),
     series: [
-      line("Worst case", bid.worstPrice, COLOURS.vermilion),
+      line("In the risk score", bid.worstPrice, COLOURS.vermilion),
       line("Mean", bid.meanPrice, COLOURS.ink),
       band("Middle 50% of days", level(0.25), level(0.75), COLOURS.sky, 0.45),
       band("Middle 90% of days", level(0.05), level(0.95), COLOURS.sky),

@@ -31,6 +31,11 @@ function backtestInWords({ strategies, tail }) {
   );
 }
 
+const LEFT_OUT_OF_A_BACKTEST =
+  "Only the prices are real. The forecast load and sun are taken as what happened, each battery " +
+  "starts every day afresh, and no day is re-planned, so these are not a fleet’s earnings. " +
+  "“sunflock simulate” leaves none of that out.";
+
 function addBacktestTiles(section, { strategies, shortfallRate, shortfallRisk }) {
   const [plan, alone] = strategies;
   addTiles(section, [
@@ -91,7 +96,8 @@ function showBacktestAnswer(backtest) {
   const headline = failedDays === 0
     ? "Every day’s plan met every limit"
     : `${fixed(failedDays, 0)} of ${counted(days.length, "day")} failed`;
-  addVerdict(section, failedDays === 0, headline, hasDays && backtestInWords(backtest));
+  const words = hasDays ? [backtestInWords(backtest), LEFT_OUT_OF_A_BACKTEST] : [];
+  addVerdict(section, failedDays === 0, headline, ...words);
   if (hasDays) {
     addBacktestTiles(section, backtest);
     addStrategyTable(section, backtest);
