@@ -9,6 +9,9 @@
 //
 // where y_last and k_last are those of the last price signal. A price signal that restarts sets
 // consensus = x.
+//
+// A signal that restarts with Modes::match begins a repair: the modes that it fixes last only until
+// the next restart. If its mode_pull is 0, each home first takes its idle schedule as x.
 #pragma once
 
 #include <cstdint>
@@ -39,10 +42,12 @@ enum class Modes : std::uint8_t {
 };
 
 struct PriceSignal {
+  bool begins_repair() const { return restart && modes == Modes::match; }
+
   Matrix price_per_kwh;
   Series penalty_per_kwh;
   double relaxation = 1;
-  bool restart = false;  // True in the first price signal.
+  bool restart = false;  // True in the first price signal, and around a repair.
   Modes modes = Modes::keep;
   double mode_pull = 0.1;  // The share of the penalty that holds a choosing home to its proposal.
   int turn = 0;            // It is a home's turn if its index % turns == turn.

@@ -46,12 +46,42 @@ TEST(HomeModes, RepairFindsTheRealOptimumAndRevisionLeavesIt) {
   EXPECT_EQ(fleet->proposal().modes_changed, 0);
 }
 
+TEST(HomeModes, ThoseOfARepairLastUntilTheNextRestart) {
+  const Street street = paid_to_import();
+  const auto fleet = street.fleet();
+  PriceSignal signal = uniform_signal(*fleet, {0, 0}, 0.01);
+  signal.restart = true;
+  signal.modes = Modes::match;
+  fleet->respond(signal);
+  EXPECT_EQ(fleet->proposal().unfollowable, 0);
+  signal.modes = Modes::keep;
+  fleet->respond(signal);
+  EXPECT_EQ(fleet->proposal().unfollowable, 1);
+}
+
+// Asked to draw all that it can in the first slot, the home gives up its solar and no more.
+TEST(HomeModes, ARepairFromIdleCurtailsAndDoesNotCharge) {
+  Street street;
+  Home& home = street.add({1, 1}, {0.1, 0.5}, {0, 0.4});
+  home.pv_forecast_kw = {3, 2};
+  home.battery = lossless_battery(4, 2);
+  const auto fleet = street.fleet();
+  ASSERT_GT(settle_at(*fleet, {0, 0}).charge_kw(0, 0), 1);
+  PriceSignal signal = uniform_signal(*fleet, {-2e9, 0}, 1e9);
+  signal.restart = true;
+  signal.modes = Modes::match;
+  signal.mode_pull = 0;
+  fleet->respond(signal);
+  EXPECT_THAT(row_of(fleet->proposal().grid_kw), near({1, -1}));
+}
+
 TEST(HomeModes, MatchCountsTheHomesThatCannotFollow) {
   Street street = paid_to_import();
   street.add({0, 2}, {0.1, 0.3}, {0, 0}).battery = lossless_battery(2, 2);
   const auto fleet = street.fleet();
   settle_at(*fleet, {0, 0});
   PriceSignal signal = uniform_signal(*fleet, {0, 0}, 0.01);
+  signal.restart = false;
   signal.modes = Modes::match;
   fleet->respond(signal);
   EXPECT_EQ(fleet->proposal().unmatched, 1);

@@ -53,7 +53,11 @@ void FlexibleHome::prefetch(int slots) const {
 void FlexibleHome::respond(const SiteSignal& site, Workspace& space, double* movement_kw) {
   const bool borrows = segment_count_ == 0 && model_.equipment.has_battery();
   space.solver.take_up(model_, borrows ? space.solver.last_home_pattern() : pattern());
-  vectorised([&] { update_consensus(site, space.slots); });
+  if (site.signal.restart) {
+    restart(site.signal, space);
+  } else {
+    vectorised([&] { update_consensus(site, space.slots); });
+  }
   StepCost cost = own_cost_;
   cost.price = site.price;
   cost.penalty = site.signal.penalty_per_kwh.data();
@@ -77,11 +81,18 @@ void FlexibleHome::respond(const SiteSignal& site, Workspace& space, double* mov
   });
 }
 
-void FlexibleHome::update_consensus(const SiteSignal& site, int slots) {
-  if (site.signal.restart) {
-    std::copy_n(rows_.grid_kw, slots, rows_.consensus_kw);
-    return;
+void FlexibleHome::restart(const PriceSignal& signal, Workspace& space) {
+  binaries_ = std::exchange(binaries_before_repair_, std::nullopt).value_or(binaries_);
+  if (signal.begins_repair()) binaries_before_repair_ = binaries_;
+  if (signal.begins_repair() && signal.mode_pull == 0) {
+    space.solver.follow_idle(rows_.grid_kw);
+    space.solver.followed_modes(rows_.grid_kw, rows_.modes);
+    binaries_ = Binaries::fixed;
   }
+  std::copy_n(rows_.grid_kw, space.slots, rows_.consensus_kw);
+}
+
+void FlexibleHome::update_consensus(const SiteSignal& site, int slots) {
   const double relaxation = site.signal.relaxation;
   const double weight = own_cost_.weight;
 #pragma omp simd

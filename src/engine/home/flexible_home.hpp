@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "engine/home/home_solver.hpp"
 #include "model/fleet.hpp"
@@ -90,6 +91,7 @@ class FlexibleHome {
   };
 
   Pattern pattern() const { return rows_.segments.first(segment_count_); }
+  void restart(const PriceSignal& signal, Workspace& space);
   void update_consensus(const SiteSignal& site, int slots);
   void settle_modes(const PriceSignal& signal, const StepCost& cost, Workspace& space,
                     Tally& tally);
@@ -99,6 +101,7 @@ class FlexibleHome {
   int home_ = 0;
   int segment_count_ = 0;
   Binaries binaries_ = Binaries::relaxed;
+  std::optional<Binaries> binaries_before_repair_;
   HomeModel model_;
   StepCost own_cost_;
   FlexibleHomeRows rows_;
