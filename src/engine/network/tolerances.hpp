@@ -12,6 +12,7 @@ namespace sunflock::internal {
 
 inline constexpr double kVoltageTolerancePu = 1e-4;
 inline constexpr double kRatingTolerance = 1e-4;  // As a fraction of the rating.
+inline constexpr double kLeastPortToleranceKw = 1e-4;
 
 // Of a voltage limit or a rating.
 inline double tolerance_of(Limit limit) {
@@ -19,9 +20,10 @@ inline double tolerance_of(Limit limit) {
 }
 
 // The peak is the whole horizon's, so that a plan which met its limits still does when re-planned.
+// A fleet that supplies itself has no peak to speak of, and gets the floor.
 inline double port_tolerance_kw(const Grid& grid, std::span<const double> port_kw) {
   const double peak_kw = std::max(grid.past_peak_kw, largest_size(port_kw));
-  return std::max(1e-4 * peak_kw, 1e-5);
+  return std::max(1e-4 * peak_kw, kLeastPortToleranceKw);
 }
 
 }  // namespace sunflock::internal

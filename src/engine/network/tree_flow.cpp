@@ -111,14 +111,17 @@ Phasors TreeFlow::load_power(const Attachment& load) const {
   return power;
 }
 
-void TreeFlow::differentiate(const AdjointState& adjoint, double tolerance) {
+void TreeFlow::differentiate(const AdjointState& adjoint, double tolerance, const Lanes& scale) {
   Lanes size{};
   for (int sweeps = 0; sweeps < kMostSweeps; ++sweeps) {
     const Lanes change = sweep_adjoint(tree_, state(), adjoint);
     bool settled = true;
     for (int lane = 0; lane < kLanes; ++lane) {
       // From a cold start the first change is the answer's size.
-      if (sweeps == 0) size[lane] = std::max(change[lane], adjoint.marginal[0].squared(lane));
+      if (sweeps == 0) {
+        size[lane] =
+            std::max({change[lane], adjoint.marginal[0].squared(lane), scale[lane] * scale[lane]});
+      }
       settled = settled && change[lane] <= tolerance * tolerance * size[lane];
     }
     if (settled) return;

@@ -28,8 +28,9 @@ class TreeFlow {
   LaneSet solve(const Matrix& active_kw, const Matrix& reactive_kvar, double tolerance_pu,
                 const Lanes& scale = all_lanes(1));
 
-  // Iterates the adjoint from its present marginals, to a relative tolerance.
-  void differentiate(const AdjointState& adjoint, double tolerance);
+  // Iterates the adjoint from its present marginals, to a relative tolerance. A warm start
+  // hides the marginals' size, which `scale` then gives.
+  void differentiate(const AdjointState& adjoint, double tolerance, const Lanes& scale = {});
 
   // What one more kW costs at a terminal, or at a site, for these marginals.
   Lanes price(std::span<const Phasors> marginal, int terminal) const;
