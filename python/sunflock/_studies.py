@@ -62,6 +62,9 @@ def backtest(
 
     A plan knows nothing later than `bid_time` on the day before, 12:30 by default. `seed` splits
     undated solar samples. `executor` and `progress` are as for sweep, with days in place of plans.
+
+    Only the prices are real: the forecast load and sun stand, and the batteries start each day
+    afresh. `simulate` leaves neither out.
     """
     days = (day if isinstance(day, str) else f"{day:%Y-%m-%d}" for day in (first_day, last_day))
     options = (*days, None if bid_time is None else str(bid_time), seed)

@@ -107,7 +107,10 @@ std::string study_text(const BacktestResult& result) {
         "Solar", fmt::format("{} of held-out samples fell short of the margin; {} is allowed",
                              percent(*result.shortfall_rate), percent(result.shortfall_risk)));
   }
-  return text + breaks;
+  return text + breaks +
+         summary_line("Left out",
+                      "errors of load and sun, energy carried between days, and re-planning. "
+                      "`sunflock simulate` has them.");
 }
 
 std::string study_text(const CalibrationResult& result) {
