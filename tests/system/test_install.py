@@ -1,9 +1,13 @@
 """`cmake --install` gives a command and a library that work outside the checkout."""
 
+import shutil
 import subprocess
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+
+from bench.nats_rig.proxy import Proxy
 
 ROOT = Path(__file__).parents[2]
 
@@ -28,6 +32,19 @@ def test_a_program_builds_against_the_installed_library(prefix, tmp_path):
     output_of("cmake", "--build", build)
     assert "optimal" in output_of(build / "first_plan", cwd=tmp_path)
     output_of(prefix / "bin" / "sunflock", "verify", "example", "example/plan", cwd=tmp_path)
+
+
+def test_the_command_names_its_module_where_that_is_missing(run, binary, planned, tmp_path):
+    run("split", planned, "--out", tmp_path / "split", "--hosts", 1)
+    alone = shutil.copy(binary, tmp_path)
+    agent = [alone, "agent", "split/agents/host1", "--out", "plan", "--wait", "1"]
+    with closing(Proxy()) as unopened:
+        result = subprocess.run(
+            [*agent, "--server", unopened.url], cwd=tmp_path, capture_output=True, text=True
+        )
+    assert result.returncode == 1
+    assert "needs the file sunflock-nats-" in result.stderr and str(tmp_path) in result.stderr
+    assert "apt-get" not in result.stderr
 
 
 def test_the_manual_shows_that_program():

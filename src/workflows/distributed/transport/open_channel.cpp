@@ -13,9 +13,14 @@ namespace {
 // Beside the command in a build folder, and among the libraries once installed.
 std::filesystem::path find_nats_module() {
   const std::filesystem::path folder = std::filesystem::canonical("/proc/self/exe").parent_path();
-  std::filesystem::path beside = folder / SUNFLOCK_NATS_MODULE;
-  if (std::filesystem::exists(beside)) return beside;
-  return (folder / SUNFLOCK_MODULES_FROM_BIN / SUNFLOCK_NATS_MODULE).lexically_normal();
+  const std::filesystem::path installed = (folder / SUNFLOCK_MODULES_FROM_BIN).lexically_normal();
+  for (const std::filesystem::path& each : {folder, installed}) {
+    if (std::filesystem::exists(each / SUNFLOCK_NATS_MODULE)) return each / SUNFLOCK_NATS_MODULE;
+  }
+  throw Error(fmt::format(
+      "this command needs the file {}, which is built and installed with it, and is neither beside "
+      "it in {} nor in {}; copy that file too, or use `make install`",
+      SUNFLOCK_NATS_MODULE, folder.string(), installed.string()));
 }
 
 }  // namespace
