@@ -17,6 +17,7 @@ CMAKE_FLAGS ?=
 INSTALL_PACKAGES := bash scripts/install-packages
 PYTHON := .venv/bin/python
 WITH_PYTHON := -DSUNFLOCK_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(PYTHON)"
+RESULTS := build/test-results
 PROJECT_FILES := git ls-files --cached --others --exclude-standard
 
 # Packages are installed uncompiled, so what the tests import must be cached as they go.
@@ -44,13 +45,15 @@ test: .venv/has-test
 	@$(INSTALL_PACKAGES) build test
 	cmake --preset release -DSUNFLOCK_TESTS=ON $(WITH_PYTHON) $(CMAKE_FLAGS)
 	cmake --build build --parallel $(JOBS)
-	ctest --test-dir build --parallel $(JOBS) --output-on-failure
-	$(PYTHON) -m pytest --numprocesses $(JOBS)
+	rm -rf $(RESULTS)
+	GTEST_OUTPUT="xml:$(CURDIR)/$(RESULTS)/" ctest --test-dir build -j $(JOBS) --output-on-failure
+	$(PYTHON) -m pytest --numprocesses $(JOBS) --junitxml $(RESULTS)/pytest.xml
+	$(PYTHON) -m scripts.count_skips $(RESULTS)
 
 bench: all .venv/has-bench
 	@$(INSTALL_PACKAGES) nats
 	$(PYTHON) -m bench
-	$(PYTHON) -m bench.distributed build/benchmark/fleet-10000
+	$(PYTHON) -m bench.distributed
 
 experiments: all .venv/has-experiments
 	$(PYTHON) -m experiments $(ONLY)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 from pathlib import Path
 
 from .cases import Cases
+from .parts import HEADER, Benchmark
 from .runs import Runner
-from .targets import HEADER, Benchmark
+from .shared import ROOT, shared_folder
 
-ROOT = Path(__file__).resolve().parents[1]
 USUAL_PARTS = ["peers", "scale", "threads", "rounds", "features", "step"]
 
 
@@ -22,14 +21,14 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "build" / "sunflock")
     parser.add_argument("--folder", type=Path, default=ROOT / "build" / "benchmark")
     arguments = parser.parse_args()
-    shared = Path(os.environ.get("SUNFLOCK_SHARED", ROOT.parent / "shared"))
-    if not shared.is_dir():
-        parser.error(f"the reference cases are not in {shared}; set SUNFLOCK_SHARED")
 
     folder = arguments.folder.resolve()
     folder.mkdir(parents=True, exist_ok=True)
     runner = Runner(arguments.binary.resolve(), folder)
-    benchmark = Benchmark(runner, Cases(shared, folder), arguments.repeats)
+    cases = Cases.at_hand(folder)
+    if cases.shared is None:
+        print(f"{shared_folder()} has no reference cases, so each is a synthetic stand-in.\n")
+    benchmark = Benchmark(runner, cases, arguments.repeats)
     print(HEADER)
     for part in (arguments.part or USUAL_PARTS) + ["million"] * arguments.million:
         for row in getattr(benchmark, part)():

@@ -1,4 +1,7 @@
-"""The benchmark's cases: the reference ones, and fleets composed from the same public data."""
+"""The benchmark's cases: the reference ones, and fleets composed from the same public data.
+
+Without those data, each has a synthetic stand-in of the same size and kind.
+"""
 
 from __future__ import annotations
 
@@ -9,23 +12,38 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from .shared import ROOT, has_shared, shared_folder
+
 
 @dataclass(frozen=True)
 class Cases:
-    shared: Path
+    shared: Path | None
     folder: Path  # Composed cases are kept here from one run to the next.
 
+    @classmethod
+    def at_hand(cls, folder: Path) -> Cases:
+        return cls(shared_folder() if has_shared() else None, folder.resolve())
+
     def reference(self, name: str) -> Path:
+        if self.shared is None:
+            return self._made(name, f"synthetic-{name}")
         return self.shared / "cases" / name / "case.toml"
 
     def fleet(self, homes: int, kind: str = "fleet") -> Path:
-        """Copies of the 69-bus feeder on one substation. `burn69` has odd tariffs and prices."""
-        case = self.folder / f"{kind}-{homes}" / "case.toml"
-        if not (case.parent / "pv.csv").is_file():
-            tool = self.shared / "tools" / "make_case.py"
-            command = [sys.executable, "-B", str(tool), kind, str(case.parent)]
-            subprocess.run([*command, "--homes", str(homes)], check=True)
-        return case
+        """Copies of a 69-bus feeder on one substation. `burn69` has odd tariffs and prices."""
+        name = f"{kind}-{homes}" if self.shared else f"synthetic-{kind}-{homes}"
+        return self._made(kind, name, "--homes", str(homes))
+
+    def _made(self, kind: str, name: str, *options: str) -> Path:
+        """In a process of its own, since a child inherits its parent's peak of memory."""
+        folder = self.folder / name
+        if not all((folder / file).is_file() for file in ("case.toml", "pv.csv")):
+            tool = (
+                [f"{self.shared}/tools/make_case.py"] if self.shared else ["-m", "bench.synthetic"]
+            )
+            command = [sys.executable, "-B", *tool, kind, str(folder), *options]
+            subprocess.run(command, cwd=ROOT, check=True)
+        return folder / "case.toml"
 
     def repeated(self, case: Path, copies: int) -> Path:
         """A fleet and its feeders several times over, which is far quicker than composing it."""

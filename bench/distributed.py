@@ -16,8 +16,10 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+from bench.cases import Cases
 from bench.nats_rig.processes import Process, Rig
 from bench.nats_rig.proxy import Proxy
+from bench.shared import ROOT
 
 ROUND_TRIP_DELAY_S = 0.05
 NOT_CONVERGED = 4  # The exit code when one round does not meet the limits.
@@ -126,13 +128,14 @@ def markdown(figures: Sequence[Figures]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", type=Path)
+    parser.add_argument("case", type=Path, nargs="?", help="default: the benchmark's 10,000 homes")
     parser.add_argument("--binary", type=Path, default=Path("build/sunflock"))
     parser.add_argument("--hosts", type=int, nargs="+", default=[2, 20, 200])
     parser.add_argument("--repeats", type=int, default=9)
     arguments = parser.parse_args()
     binary = arguments.binary.resolve()
-    print(markdown(measure(binary, arguments.case, arguments.hosts, arguments.repeats)))
+    case = arguments.case or Cases.at_hand(ROOT / "build" / "benchmark").fleet(10_000)
+    print(markdown(measure(binary, case, arguments.hosts, arguments.repeats)))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from .targets import Benchmark
+from .parts import Benchmark
 
 PEER_COLOURS = ("#E69F00", "#009E73", "#CC79A7")
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import os
 from pathlib import Path
+
+from bench.shared import shared_folder
 
 from . import bids, convergence, hedging, reliability, solar
 from .lab import Lab
@@ -24,12 +25,13 @@ EXPERIMENTS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m experiments", description=__doc__)
-    shared = os.environ.get("SUNFLOCK_SHARED", ROOT.parent / "shared")
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help=f"of {', '.join(EXPERIMENTS)} (default: all)"
     )
     parser.add_argument("--binary", type=Path, default=ROOT / "build/sunflock")
-    parser.add_argument("--shared", type=Path, default=shared, help="the public data and cases")
+    parser.add_argument(
+        "--shared", type=Path, default=shared_folder(), help="the public data and cases"
+    )
     parser.add_argument(
         "--work", type=Path, default=ROOT / "build/experiments", help="for the results"
     )

@@ -8,6 +8,8 @@ import pytest
 from nats_fixtures import split  # noqa: F401
 from shared_data import require_shared
 
+from bench.cases import Cases
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -24,6 +26,13 @@ def binary():
 def shared():
     """The public data and the reference cases. A test that asks for them skips without them."""
     return require_shared()
+
+
+@pytest.fixture(scope="session")
+def case_folder(tmp_path_factory):
+    """case_folder("uk75") is that reference case or, without the data, its synthetic stand-in."""
+    cases = Cases.at_hand(tmp_path_factory.mktemp("stand-ins"))
+    return lambda name: cases.reference(name).parent
 
 
 @pytest.fixture(scope="session")

@@ -1,20 +1,18 @@
 """Plans at default settings, against the reference optima and the independent audit."""
 
 import json
-import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from tiny_case import read_rows
 
-SHARED = Path(os.environ.get("SUNFLOCK_SHARED", Path(__file__).resolve().parents[3] / "shared"))
+from bench.shared import shared_folder
 
 
 def reference_rows():
-    """Without the data there is one row, which the `shared` fixture then skips or fails."""
-    table = SHARED / "cases" / "reference.csv"
+    """Without the data there is one row, which the `shared` fixture then skips."""
+    table = shared_folder() / "cases" / "reference.csv"
     if not table.is_file():
         return [None]
     return [pytest.param(row, id=f"{row['case']} {row['set']}") for row in read_rows(table)]

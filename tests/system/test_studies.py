@@ -27,9 +27,9 @@ def sets(*overrides):
 
 
 @pytest.fixture
-def case(shared, tmp_path):
+def case(case_folder, tmp_path):
     """A copy of uk75, whose prices run from 15 January 2019 to 14 January 2020."""
-    return shutil.copytree(shared / "cases/uk75", tmp_path / "case", copy_function=shutil.copyfile)
+    return shutil.copytree(case_folder("uk75"), tmp_path / "case", copy_function=shutil.copyfile)
 
 
 def backtest(case, first, last, out, *more):
@@ -86,9 +86,9 @@ def test_an_infeasible_point_is_reported_beside_the_others(run, case, tmp_path):
         ("calibrate --set market.history_days=1", "two or more"),
     ],
 )
-def test_bad_input_writes_nothing(run, shared, tmp_path, arguments, message):
+def test_bad_input_writes_nothing(run, case_folder, tmp_path, arguments, message):
     command, *options = arguments.split()
-    result = run(command, shared / "cases/uk75", *options, "--out", tmp_path / "out", expect=2)
+    result = run(command, case_folder("uk75"), *options, "--out", tmp_path / "out", expect=2)
     assert message in result.stderr
     assert not list(tmp_path.iterdir())
 

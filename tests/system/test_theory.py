@@ -8,12 +8,12 @@ CASES = ["ieee33", "uk75"]
 
 
 @pytest.fixture
-def sweep(run, shared, tmp_path):
+def sweep(run, case_folder, tmp_path):
     """The points and the bids of a sweep over one key."""
 
     def sweep_case(case, key, values, *options):
         vary = f"{key}={','.join(map(str, values))}"
-        run("sweep", shared / "cases" / case, "--vary", vary, *options, "--out", tmp_path / "out")
+        run("sweep", case_folder(case), "--vary", vary, *options, "--out", tmp_path / "out")
         return [pd.read_csv(tmp_path / "out" / name) for name in ("sweep.csv", "bids.csv")]
 
     return sweep_case
@@ -65,10 +65,10 @@ def test_the_margin_never_grows_with_the_shortfall_risk(sweep, radius):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_no_plan_within_the_limits_beats_perfect_foresight(run, shared, tmp_path, case):
+def test_no_plan_within_the_limits_beats_perfect_foresight(run, case_folder, tmp_path, case):
     period = ["--from", "2019-01-22", "--to", "2019-02-02"]  # With two days of price spikes.
     room = ["--set", "feeder.voltage_max_pu=1.1"]  # Where that limit binds, the bound is local.
-    run("backtest", shared / "cases" / case, *period, *room, "--out", tmp_path / "out")
+    run("backtest", case_folder(case), *period, *room, "--out", tmp_path / "out")
     days = pd.read_csv(tmp_path / "out/days.csv", index_col="day")
     foresight = days[days["strategy"] == "perfect_foresight"]
     assert np.allclose(foresight["cost"], foresight["objective"], atol=1e-5)

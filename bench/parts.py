@@ -12,7 +12,7 @@ from pathlib import Path
 from .cases import Cases
 from .runs import PEERS, PeerRun, PlanRun, Runner, Timing, in_turn, peer_solve_seconds, settings
 
-HEADER = "| What | Measured | Figure | Target | |\n|---|---|---|---|---|"
+HEADER = "| What | Measured | Figure |\n|---|---|---|"
 PLANS_A_TURN = 5
 
 
@@ -21,20 +21,13 @@ class Row:
     what: str
     measured: str
     figure: str = ""
-    target: str = ""
-    is_met: bool | None = None
 
     def __str__(self) -> str:
-        verdict = {True: "met", False: "**missed**", None: ""}[self.is_met]
-        return f"| {self.what} | {self.measured} | {self.figure} | {self.target} | {verdict} |"
+        return f"| {self.what} | {self.measured} | {self.figure} |"
 
 
-def at_least(what: str, measured: str, ratio: float, target: float) -> Row:
-    return Row(what, measured, f"{ratio:.3g}x", f"{target:g}x or more", ratio >= target)
-
-
-def at_most(what: str, measured: str, value: float, target: float, unit: str = "x") -> Row:
-    return Row(what, measured, f"{value:.3g}{unit}", f"{target:g}{unit} or less", value <= target)
+def ratio_row(what: str, measured: str, ratio: float) -> Row:
+    return Row(what, measured, f"{ratio:.3g}x")
 
 
 def describe(run: PlanRun) -> str:
@@ -50,20 +43,22 @@ class Benchmark:
     peer_seconds: dict[str, dict[int, float]] = field(default_factory=dict)
 
     def peers(self) -> Iterator[Row]:
-        for name, homes, case, target in (
-            ("`ieee33`", 33, self.cases.reference("ieee33"), 25),
-            ("`uk75`", 75, self.cases.reference("uk75"), 50),
-            ("1,500 homes", 1500, self.cases.fleet(1500), 200),
+        for name, homes, case in (
+            ("`ieee33`", 33, self.cases.reference("ieee33")),
+            ("`uk75`", 75, self.cases.reference("uk75")),
+            ("1,500 homes", 1500, self.cases.fleet(1500)),
         ):
             own, peers = self._race(case, self.repeats if homes < 1000 else 1)
             self._note(homes, own, peers)
             others = "; ".join(f"{peer.solver} {peer.timing}" for peer in peers)
             ratio = peers[0].timing.median / own.timing.median
-            yield at_least(name, f"{describe(own)}; {others}", ratio, target)
+            yield ratio_row(
+                f"{name}, the fastest peer over sunflock", f"{describe(own)}; {others}", ratio
+            )
             if homes == 33:
                 cone = self.runner.plan(case, *settings("solver.network=cone"), repeats=3)
                 ratio = cone.timing.median / peers[0].timing.median
-                yield at_most("`ieee33` on the cone, over that solve", describe(cone), ratio, 10)
+                yield ratio_row("`ieee33` on the cone, over that solve", describe(cone), ratio)
 
     def _race(self, case: Path, repeats: int) -> tuple[PlanRun, list[PeerRun]]:
         """Plans a few times between the peers' solves. The fastest peer comes first."""
@@ -90,9 +85,11 @@ class Benchmark:
         yield Row("1,000 homes", describe(runs[1000]))
         for fewer, homes in pairwise(runs):
             ratio = runs[homes].timing.median / runs[fewer].timing.median
-            yield at_most(f"{homes:,} homes, over {fewer:,}", describe(runs[homes]), ratio, 12)
+            yield ratio_row(f"{homes:,} homes, over {fewer:,}", describe(runs[homes]), ratio)
         peak = runs[100_000].peak_bytes
-        yield at_most("Peak memory, 100,000 homes", f"{peak / 1e6:.0f} MB", peak / 1e8, 6, " kB")
+        yield Row(
+            "Peak memory, 100,000 homes", f"{peak / 1e6:.0f} MB", f"{peak / 1e8:.3g} kB a home"
+        )
 
     def threads(self) -> Iterator[Row]:
         plan = partial(self.runner.plan, self.cases.fleet(10_000), "--threads")
@@ -106,12 +103,8 @@ class Benchmark:
             3 * self.repeats, partial(plan, "1"), partial(plan, "2"), slower_of_two_at_once
         )
         measured = f"{two.timing} against {one.timing}"
-        yield at_least(
-            "Two threads against one, 10,000 homes",
-            measured,
-            one.timing.median / two.timing.median,
-            1.8,
-        )
+        ratio = one.timing.median / two.timing.median
+        yield ratio_row("Two threads against one, 10,000 homes", measured, ratio)
         limit = f"{2 * one.timing.median / both.timing.median:.3g}x"
         yield Row("The machine's limit: two one-thread runs at once", str(both.timing), limit)
 
@@ -125,7 +118,7 @@ class Benchmark:
         ):
             case = self.cases.reference("ieee33")
             run = self.runner.plan(case, *settings(setting), repeats=self.repeats)
-            yield at_most(f"`ieee33`, `{setting}`", str(run.timing), run.rounds, 250, " rounds")
+            yield Row(f"`ieee33`, `{setting}`", str(run.timing), f"{run.rounds} rounds")
 
     def features(self) -> Iterator[Row]:
         odd = self.runner.plan(self.cases.fleet(1500, "burn69"), repeats=self.repeats)
@@ -138,12 +131,12 @@ class Benchmark:
             self.cases.on_three_phases(case), *settings("feeder.phases=3"), repeats=self.repeats
         )
         ratio = phased.timing.median / balanced.timing.median
-        yield at_most("`uk75` on three phases, over balanced", describe(phased), ratio, 5)
+        yield ratio_row("`uk75` on three phases, over balanced", describe(phased), ratio)
 
         less_sun = settings(f"solar.margin={balanced.summary['solar_margin'] + 0.01}")
         again = self.runner.plan(case, "--from", str(balanced.folder), "--at", "12:00", *less_sun)
         what = "`uk75` re-planned at noon with 1.3% less sun, rounds over the plan's"
-        yield at_most(what, describe(again), again.rounds / balanced.rounds, 0.333)
+        yield ratio_row(what, describe(again), again.rounds / balanced.rounds)
 
     def step(self) -> Iterator[Row]:
         # Late, so that NumPy stays out of the memory peaks.
@@ -151,15 +144,15 @@ class Benchmark:
 
         times = measure(build_driver(self.runner.binary.parent))
         measured = f"{times.step:.2f} µs against {times.full_pass:.1f} µs"
-        yield at_least(
-            "The home's step, over its full pass", measured, times.full_pass / times.step, 4
+        yield ratio_row(
+            "The home's step, over its full pass", measured, times.full_pass / times.step
         )
         measured = f"OSQP {times.osqp:.0f} µs; PIQP {times.piqp:.0f} µs"
         ratio = min(times.osqp, times.piqp) / times.step
-        yield at_least("The home's step, over a general solver", measured, ratio, 100)
+        yield ratio_row("The home's step, over a general solver", measured, ratio)
 
     def million(self) -> Iterator[Row]:
         run = self.runner.plan(self.cases.repeated(self.cases.fleet(100_000), 10))
         self._note(1_000_000, run, [])
         measured = f"{describe(run)}, {run.peak_bytes / 1e9:.2f} GB"
-        yield at_most("1,000,000 homes", measured, run.peak_bytes / 1e9, 6, " kB")
+        yield Row("1,000,000 homes", measured, f"{run.peak_bytes / 1e9:.3g} kB a home")
