@@ -69,25 +69,70 @@ class Digest {
     for (const auto& row : phases) add(std::span<const Complex>(row));
   }
 
+  void add(const std::array<double, 3>& numbers) { add(std::span<const double>(numbers)); }
+
   void add(const Bus& bus) {
-    const auto& [name, base_kv, position] = bus;
-    add_all(name, base_kv);
+    const auto& [name, base_kv, position, is_three_wire, limits, part] = bus;
+    const auto [lowest, highest] = limits.value_or(VoltageRange{-1, -1});
+    add_all(name, base_kv, is_three_wire, lowest, highest, part);
+  }
+
+  void add(const Coil& coil) {
+    const auto& [from, to] = coil;
+    add_all(from, to);
   }
 
   void add(const Branch& branch) {
     const auto& [name, origin, from, to, phases, series, shunt, rating, is_transformer, tap, shift,
-                 delta_wye] = branch;
-    add_all(from, to, phases, series, shunt, rating, is_transformer, tap, shift, delta_wye);
+                 delta_wye, coils] = branch;
+    add_all(from, to, phases, series, shunt, rating, is_transformer, tap, shift, delta_wye, coils);
   }
 
   void add(const Shunt& shunt) {
-    const auto& [bus, phases, kva] = shunt;
-    add_all(bus, phases, kva);
+    const auto& [bus, phases, kva, between_phases] = shunt;
+    add_all(bus, phases, kva, between_phases);
   }
 
   void add(const Load& load) {
-    const auto& [name, bus, phases, between_phases, kva, shape, shape_minutes] = load;
+    const auto& [name, bus, phases, between_phases, kva, shape, shape_minutes, is_generator] = load;
     add_all(bus, phases, between_phases, kva, shape, shape_minutes);
+  }
+
+  void add(const VoltageSensor& sensor) {
+    const auto& [bus, weights, phase] = sensor;
+    add_all(bus, weights, phase);
+  }
+
+  void add(const Regulator& regulator) {
+    const auto& [name, branch, taps_to_side, tap, min_tap, max_tap, step, most_steps, delay,
+                 sensors, pick, compensation, target, band, volts_for_a_tap] = regulator;
+    add_all(branch, taps_to_side, tap, min_tap, max_tap, step, most_steps, delay, sensors, pick,
+            compensation, target, band, volts_for_a_tap);
+  }
+
+  void add(const SwitchedCapacitor& capacitor) {
+    const auto& [name, bus, phases, between_phases, step_kvar, steps_on, reading, on, off,
+                 least_kvar, on_delay, off_delay, dead_time, branch, meter_bus, meter_phases,
+                 current_phases, current_pick, current_ratio, sensors, pick, min_volts, max_volts] =
+        capacitor;
+    add_all(bus, phases, between_phases, step_kvar, steps_on, reading, on, off, least_kvar,
+            on_delay, off_delay, dead_time, branch, meter_bus, meter_phases, current_phases,
+            current_pick, current_ratio, sensors, pick, min_volts, max_volts);
+  }
+
+  void add(const InverterCurves& curves) {
+    const auto& [name, volt_var, volt_watt] = curves;
+    add_all(volt_var.voltage_pu, volt_var.share, volt_watt.voltage_pu, volt_watt.share);
+  }
+
+  void add(const SmartInverter& inverter) {
+    const auto& [home, bus, phases, rated_kva, curves, voltage_scale] = inverter;
+    add_all(home, bus, phases, rated_kva, curves, voltage_scale);
+  }
+
+  void add(const FeederPart& part) {
+    const auto& [name, phases, imports, exports] = part;
+    add_all(phases, imports, exports);
   }
 
   void add(const Source& source) {
@@ -97,10 +142,11 @@ class Digest {
 
   void add(const Grid& grid) {
     const auto& [feeder, phases, lowest, highest, keep_ratings, imports, exports, load_factor,
-                 past_peak] = grid;
-    const auto& [buses, branches, shunts, loads, sources] = feeder;
-    add_all(buses, branches, shunts, loads, sources);
+                 past_peak, position, parts, curves, inverters] = grid;
+    const auto& [buses, branches, shunts, loads, sources, regulators, capacitors] = feeder;
+    add_all(buses, branches, shunts, loads, sources, regulators, capacitors);
     add_all(phases, lowest, highest, keep_ratings, imports, exports, load_factor, past_peak);
+    add_all(position, parts, curves, inverters);
   }
 
   void add(const Market& market) {

@@ -21,17 +21,30 @@ struct Flow {
   std::vector<int> rated_branches;  // Indices into Feeder::branches.
   Matrix loading;                   // A row for each: its largest phase current over its rating.
   std::vector<int> parent_bus;      // For each bus; -1 at a source, and on an island.
-  Series port_kw;
+  Series port_kw;                   // Of all the sources together.
   Series losses_kw;
   std::vector<int> unsolved_slots;  // The feeder cannot carry these at all; their values are zero.
+  Series position_kw;               // The port's power or the sites', as Grid::position says.
+  Matrix head_kw;                   // A row for each of Grid::parts.
+  Matrix taps;                      // A row for each regulator.
+  Matrix capacitor_steps;           // A row for each switched capacitor: how many are on.
 };
 
-enum class Limit { low_voltage, high_voltage, rating, port_import, port_export, collapse };
+enum class Limit {
+  low_voltage,
+  high_voltage,
+  rating,
+  port_import,
+  port_export,
+  collapse,
+  feeder_import,  // At the head of one feeder of a portfolio.
+  feeder_export,
+};
 
 // Where a flow is nearest to a limit, or furthest past it.
 struct LimitReading {
   Limit limit = Limit::collapse;
-  int row = 0;  // Of Flow::voltage_pu or Flow::loading.
+  int row = 0;  // Of Flow::voltage_pu, Flow::loading or Flow::head_kw.
   int slot = 0;
   double value = 0;    // In pu, in kW, or as a fraction of the rating.
   double allowed = 0;  // The limit, in the same unit.

@@ -15,7 +15,11 @@ struct Bid {
   Series port_kw;
   Series mean_price_per_kwh;
   Series worst_price_per_kwh;  // The mean price under the worst distribution, tail weight included.
-  Series made_kw;              // Of a re-plan: the first plan's port power.
+  Series made_kw;              // Of a re-plan: the first plan's traded power.
+  Series position_kw;          // The homes' own meters; empty where the port is traded.
+
+  // What the market prices.
+  const Series& traded_kw() const { return position_kw.empty() ? port_kw : position_kw; }
 };
 
 // The plan against every home planning alone, in money.
@@ -29,6 +33,11 @@ struct Settlement {
   double aggregator_gain = 0;             // Negative where making the homes whole costs it money.
   std::vector<std::string> alone_breaks;  // The feeder's limits that planning alone would break.
   Series port_alone_kw;
+  Series position_alone_kw;  // Empty where the port is traded.
+
+  const Series& traded_alone_kw() const {
+    return position_alone_kw.empty() ? port_alone_kw : position_alone_kw;
+  }
 };
 
 // A row of homes.csv. The payment is at least the loss.

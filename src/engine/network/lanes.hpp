@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 #include <span>
 
 #include "model/feeder.hpp"
@@ -12,6 +13,8 @@ namespace sunflock::internal {
 inline constexpr int kLanes = 8;
 
 struct alignas(64) Lanes : std::array<double, kLanes> {};
+
+using LaneSet = std::bitset<kLanes>;
 
 struct Phasors {
   Lanes re{};

@@ -17,8 +17,8 @@ class Gauge {
         slots_(flow.port_kw.size(), {.limit = limit, .excess = -kNoLimit}),
         unsolved_slots_(flow.unsolved_slots) {}
 
-  void read(int row, int slot, double value, double allowed) {
-    const double excess = (value - allowed) * per_tolerance_;
+  void read(int row, int slot, double value, double allowed, double scale = 1) {
+    const double excess = (value - allowed) * per_tolerance_ / scale;
     LimitReading& tightest = slots_[slot];
     if (excess > tightest.excess) tightest = {tightest.limit, row, slot, value, allowed, excess};
   }
@@ -42,9 +42,23 @@ class Gauge {
   std::span<const int> unsolved_slots_;
 };
 
+// `sign` is 1 for imports and -1 for exports.
+void read_heads(const Grid& grid, const Flow& flow, Series FeederPart::*limit_kw, double sign,
+                Gauge& gauge) {
+  for (int part = 0; part < flow.head_kw.rows(); ++part) {
+    const Series& limits = grid.parts[part].*limit_kw;
+    for (int slot = 0; slot < count(limits); ++slot) {
+      if (limits[slot] == kNoLimit) continue;
+      gauge.read(part, slot, sign * flow.head_kw(part, slot), limits[slot],
+                 std::max(limits[slot], kLeastHeadScaleKw));
+    }
+  }
+}
+
 std::string terminal_name(const Grid& grid, const Terminal& terminal) {
   const std::string bus = "bus " + grid.feeder.buses[terminal.bus].name;
-  return grid.phases == 1 ? bus : "phase " + phase_letters(terminal.phases) + " of " + bus;
+  return terminal.phases == Phases::abc ? bus
+                                        : "phase " + phase_letters(terminal.phases) + " of " + bus;
 }
 
 }  // namespace
@@ -55,8 +69,9 @@ std::vector<LimitReading> read_limits(const Grid& grid, const Flow& flow,
   Gauge high(Limit::high_voltage, kVoltageTolerancePu, flow);
   for (int row = 0; row < count(flow.terminals); ++row) {
     if (flow.terminals[row].is_source) continue;
-    if (grid.voltage_min_pu > 0) low.read_row(row, flow.voltage_pu.row(row), grid.voltage_min_pu);
-    high.read_row(row, flow.voltage_pu.row(row), grid.voltage_max_pu);
+    const VoltageRange limits = grid.limits_at(flow.terminals[row].bus);
+    if (limits.min_pu > 0) low.read_row(row, flow.voltage_pu.row(row), limits.min_pu);
+    high.read_row(row, flow.voltage_pu.row(row), limits.max_pu);
   }
   Gauge rating(Limit::rating, kRatingTolerance, flow);
   for (int row = 0; grid.keep_ratings && row < flow.loading.rows(); ++row) {
@@ -71,6 +86,10 @@ std::vector<LimitReading> read_limits(const Grid& grid, const Flow& flow,
   for (int slot = 0; slot < count(grid.export_limit_kw); ++slot) {
     exports.read(0, slot, -flow.port_kw[slot], grid.export_limit_kw[slot]);
   }
+  Gauge head_imports(Limit::feeder_import, tolerance_of(Limit::port_import), flow);
+  Gauge head_exports(Limit::feeder_export, tolerance_of(Limit::port_export), flow);
+  read_heads(grid, flow, &FeederPart::import_limit_kw, 1, head_imports);
+  read_heads(grid, flow, &FeederPart::export_limit_kw, -1, head_exports);
 
   std::vector<LimitReading> readings;
   if (!flow.unsolved_slots.empty()) {
@@ -79,7 +98,9 @@ std::vector<LimitReading> read_limits(const Grid& grid, const Flow& flow,
                         .excess = kNoLimit,
                         .slots_binding = count(flow.unsolved_slots)});
   }
-  for (Gauge* gauge : {&low, &high, &rating, &imports, &exports}) gauge->report(readings);
+  for (Gauge* gauge : {&low, &high, &rating, &imports, &exports, &head_imports, &head_exports}) {
+    gauge->report(readings);
+  }
   std::ranges::stable_sort(readings, std::greater<>(), &LimitReading::excess);
   return readings;
 }
@@ -110,6 +131,11 @@ std::string describe(const LimitReading& reading, const Grid& grid, const Flow& 
       return fmt::format("the port {0}s {1:.3f} kW at {2}, {3} the {0} limit of {4:g}",
                          reading.limit == Limit::port_import ? "import" : "export", reading.value,
                          when, distance(3), reading.allowed);
+    case Limit::feeder_import:
+    case Limit::feeder_export:
+      return fmt::format("the feeder {5} {0}s {1:.3f} kW at {2}, {3} its {0} limit of {4:g}",
+                         reading.limit == Limit::feeder_import ? "import" : "export", reading.value,
+                         when, distance(3), reading.allowed, grid.parts[reading.row].name);
     case Limit::collapse:
       break;
   }

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "engine/network/coil_link.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
@@ -49,21 +51,20 @@ PhaseMatrix inverse(PhaseMatrix block, Phases present) {
   });
 }
 
-PhaseMatrix scaled_block(const Grid& grid, const Coupled& value, double factor) {
-  if (grid.phases == 1) return {{{value.balanced * factor}}};
+PhaseMatrix scaled_block(int model_phases, const Coupled& value, double factor) {
+  if (model_phases == 1) return {{{value.balanced * factor}}};
   return make_block([&](int row, int column) { return value.phases[row][column] * factor; });
 }
 
 // The impedance that draws 1 kW from each of the model's phases at 1 pu.
-double base_ohm(const Grid& grid, int bus) {
-  const double kv = grid.feeder.buses[bus].base_kv;
-  return 1000 * kv * kv / grid.phases;
+double base_ohm(int model_phases, const Bus& bus) {
+  return 1000 * bus.base_kv * bus.base_kv / model_phases;
 }
 
 // From the `from` side to the `to` side. A phase shift turns the positive sequence one way and the
 // negative the other; a balanced radial feeder does not feel it.
-PhaseMatrix turns_block(const Grid& grid, const Branch& branch, double ratio) {
-  if (grid.phases == 1) return {{{ratio}}};
+PhaseMatrix turns_block(int model_phases, const Branch& branch, double ratio) {
+  if (model_phases == 1) return {{{ratio}}};
   const double shift = branch.shift_degrees * std::numbers::pi / 180;
   const double zero_sequence = branch.delta_wye ? 0 : 1;
   return make_block([&](int row, int column) {
@@ -72,37 +73,83 @@ PhaseMatrix turns_block(const Grid& grid, const Branch& branch, double ratio) {
   });
 }
 
-Link branch_link(const Grid& grid, int index, int bus) {
-  const Branch& branch = grid.feeder.branches[index];
-  const double ohm = base_ohm(grid, branch.to);
-  Link link{.phases = grid.phases == 1 ? Phases::a : branch.phases,
-            .series = scaled_block(grid, branch.series_ohm, 1 / ohm),
-            .parent_shunt = scaled_block(grid, branch.shunt_siemens, ohm / 2)};
+// The branch's impedance, admittance and rating, in per unit on its `to` side.
+Link pi_section(const LinkEnd& end, LinkBranch part) {
+  const Branch& branch = *part.branch;
+  const int phases = end.model_phases;
+  const Bus& to = end.feeder.buses[branch.to];
+  const double ohm = base_ohm(phases, to);
+  Link link{.phases = phases == 1 ? Phases::a : branch.phases,
+            .series = scaled_block(phases, branch.series_ohm, 1 / ohm),
+            .parent_shunt = scaled_block(phases, branch.shunt_siemens, ohm / 2)};
   link.own_shunt = link.parent_shunt;
   if (std::isfinite(branch.rating_a)) {
-    link.rated_branch = index;
-    link.rating =
-        branch.rating_a * std::numbers::sqrt3 * grid.feeder.buses[branch.to].base_kv / grid.phases;
+    link.rated_branch = part.index;
+    link.rating = branch.rating_a * std::numbers::sqrt3 * to.base_kv / phases;
   }
+  return link;
+}
+
+Link branch_link(const LinkEnd& end, LinkBranch part) {
+  const Branch& branch = *part.branch;
+  Link link = pi_section(end, part);
   if (!branch.is_transformer && branch.tap == 1) return link;
 
-  const PhaseMatrix forward = turns_block(grid, branch, 1 / branch.tap);
+  const PhaseMatrix forward = turns_block(end.model_phases, branch, 1 / branch.tap);
   const PhaseMatrix shunt_at_from = product(adjoint(forward), product(link.own_shunt, forward));
-  if (branch.to == bus) {
+  if (branch.to == end.bus) {
     link.turns = forward;
     link.parent_shunt = shunt_at_from;
     return link;
   }
-  if (branch.delta_wye && grid.phases == 3) {
+  if (branch.delta_wye && end.model_phases == 3) {
     throw InputError(fmt::format(
         "{}: transformer {} is fed from its wye side; an unearthed delta side is not modelled",
         branch.origin, branch.name));
   }
-  link.turns = adjoint(turns_block(grid, branch, branch.tap));
+  link.turns = adjoint(turns_block(end.model_phases, branch, branch.tap));
   link.series = product(*link.turns, product(link.series, adjoint(*link.turns)));
   link.own_shunt = shunt_at_from;
   link.rating /= branch.tap;
   return link;
+}
+
+// The branch as coils, whether or not it lists any.
+CoilSet coil_set(const LinkEnd& end, LinkBranch part) {
+  const Branch& branch = *part.branch;
+  CoilSet set{.section = pi_section(end, part)};
+  if (!branch.coils.empty() && end.model_phases == 3) {
+    for (int row = 0; row < count(branch.coils); ++row) {
+      Coil coil = branch.coils[row];
+      for (double& weight : coil.from) weight /= branch.tap;
+      set.coils[row] = coil;
+    }
+  } else {
+    const PhaseMatrix turns = turns_block(end.model_phases, branch, 1 / branch.tap);
+    for (int row = 0; row < end.model_phases; ++row) {
+      if (!has_phase(set.section.phases, row)) continue;
+      Coil& coil = set.coils[row].emplace();
+      coil.to[row] = 1;
+      for (int column = 0; column < end.model_phases; ++column) {
+        const double weight = turns[row][column].real();
+        coil.from[column] = std::abs(weight) > 1e-12 ? weight : 0;
+      }
+    }
+  }
+  for (std::optional<Coil>& coil : set.coils) {
+    if (coil && branch.to != end.bus) std::swap(coil->from, coil->to);
+  }
+  return set;
+}
+
+Link link_of_coils(const LinkEnd& end, std::span<const LinkBranch> branches) {
+  std::vector<CoilSet> sets;
+  for (const LinkBranch& part : branches) sets.push_back(coil_set(end, part));
+  if (const std::optional<Link> link = join_coils(sets, end.parent_phases)) return *link;
+  const Branch& branch = *branches.front().branch;
+  throw InputError(
+      fmt::format("{}: {} and what is in parallel with it do not set the voltages of bus \"{}\"",
+                  branch.origin, branch.name, end.feeder.buses[end.bus].name));
 }
 
 double size(const PhaseMatrix& block, Phases phases) {
@@ -126,6 +173,7 @@ PhaseMatrix bank_turns(const Link& link, const Link& other) {
 void put_in_parallel(Link& link, Link other) {
   const Phases shared = link.phases & other.phases;
   PhaseMatrix series{};
+  link.has_loop = link.has_loop || shared != Phases::none;
   if (shared == Phases::none) {
     (series += link.series) += other.series;
   } else if (!is_zero(link.series) && !is_zero(other.series)) {
@@ -146,6 +194,46 @@ void put_in_parallel(Link& link, Link other) {
   link.own_shunt += other.own_shunt;
 }
 
+// A current circulates between transformers whose taps differ. Anything else would be a short.
+void check_ratios_may_differ(const Branch& branch, const Branch& first) {
+  if (branch.is_transformer && first.is_transformer && branch.delta_wye == first.delta_wye &&
+      branch.shift_degrees == first.shift_degrees) {
+    return;
+  }
+  throw InputError(fmt::format(
+      "{}: {} is in parallel with {} at another turns ratio, which closes a loop; the feeder "
+      "must be radial",
+      branch.origin, branch.name, first.name));
+}
+
+Link join_branches(const LinkEnd& end, std::span<const LinkBranch> branches) {
+  const auto has_coils = [](const LinkBranch& part) { return !part.branch->coils.empty(); };
+  if (end.model_phases == 3 && std::ranges::any_of(branches, has_coils)) {
+    return link_of_coils(end, branches);
+  }
+  Link link = branch_link(end, branches.front());
+  for (const LinkBranch& part : branches.subspan(1)) {
+    const Link other = branch_link(end, part);
+    if ((link.turns || other.turns) && (link.phases & other.phases) == Phases::none) {
+      link.turns = bank_turns(link, other);
+    } else if (other.turns != link.turns) {
+      check_ratios_may_differ(*part.branch, *branches.front().branch);
+      return link_of_coils(end, branches);
+    }
+    put_in_parallel(link, other);
+  }
+  link.phases = link.phases & end.parent_phases;
+  return link;
+}
+
+// No zero-sequence current flows without a neutral, so this keeps the voltages between phases.
+void centre_voltages(Link& link) {
+  const PhaseMatrix centring =
+      make_block([](int row, int column) { return Complex((row == column ? 1 : 0) - 1.0 / 3); });
+  link.series = product(centring, product(link.series, centring));
+  if (link.turns) link.turns = product(centring, *link.turns);
+}
+
 }  // namespace
 
 PhaseMatrix& operator+=(PhaseMatrix& total, const PhaseMatrix& other) {
@@ -155,37 +243,46 @@ PhaseMatrix& operator+=(PhaseMatrix& total, const PhaseMatrix& other) {
   return total;
 }
 
-Link make_link(const Grid& grid, std::span<const int> branches, int bus) {
-  Link link = branch_link(grid, branches.front(), bus);
-  for (const int index : branches.subspan(1)) {
-    const Link other = branch_link(grid, index, bus);
-    if ((link.turns || other.turns) && (link.phases & other.phases) == Phases::none) {
-      link.turns = bank_turns(link, other);
-    } else if (other.turns != link.turns) {
-      const Branch& branch = grid.feeder.branches[index];
-      throw InputError(fmt::format(
-          "{}: {} is in parallel with {} at another turns ratio, which closes a loop; the feeder "
-          "must be radial",
-          branch.origin, branch.name, grid.feeder.branches[branches.front()].name));
-    }
-    put_in_parallel(link, other);
+Link make_link(const LinkEnd& end, std::span<const LinkBranch> branches) {
+  Link link = join_branches(end, branches);
+  if (end.model_phases == 1) {
+    link.phases = Phases::abc;
+  } else if (end.feeder.buses[end.bus].is_three_wire && link.phases == Phases::abc) {
+    centre_voltages(link);
   }
-  if (grid.phases == 1) link.phases = Phases::abc;
   return link;
 }
 
 Link make_source_link(const Grid& grid, const Source& source) {
   const Coupled& ohm = source.impedance_ohm;
   if (ohm.balanced == 0.0 && is_zero(ohm.phases)) return {};
-  return {.series = scaled_block(grid, ohm, 1 / base_ohm(grid, source.bus))};
+  const int phases = grid.phases_at(source.bus);
+  return {.series = scaled_block(phases, ohm, 1 / base_ohm(phases, grid.feeder.buses[source.bus]))};
 }
 
-PhaseMatrix shunt_block(const Grid& grid, const Shunt& shunt) {
-  if (grid.phases == 1) return {{{std::conj(shunt.kva)}}};
-  const Complex each = std::conj(shunt.kva) / static_cast<double>(phase_count(shunt.phases));
-  return make_block([&](int row, int column) {
-    return row == column && has_phase(shunt.phases, row) ? each : 0.0;
+PhaseMatrix shunt_block(int model_phases, const Shunt& shunt) {
+  if (model_phases == 1) return {{{std::conj(shunt.kva)}}};
+  if (!shunt.between_phases) {
+    const Complex each = std::conj(shunt.kva) / static_cast<double>(phase_count(shunt.phases));
+    return make_block([&](int row, int column) {
+      return row == column && has_phase(shunt.phases, row) ? each : 0.0;
+    });
+  }
+  PhaseMatrix block{};
+  for_each_pair(shunt.phases, [&](Phases pair, double share) {
+    const Complex admittance = std::conj(shunt.kva) * share / 3.0;
+    block += make_block([&](int row, int column) {
+      if (!has_phase(pair, row) || !has_phase(pair, column)) return Complex();
+      return row == column ? admittance : -admittance;
+    });
   });
+  return block;
+}
+
+Complex unit_phasor(int phase) {
+  constexpr double kSine = std::numbers::sqrt3 / 2;
+  constexpr std::array<Complex, 3> kUnit{{{1, 0}, {-0.5, -kSine}, {-0.5, kSine}}};
+  return kUnit[phase];
 }
 
 }  // namespace sunflock::internal

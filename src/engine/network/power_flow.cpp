@@ -5,6 +5,7 @@
 
 #include "engine/network/priced_flow.hpp"
 #include "engine/network/tree_flow.hpp"
+#include "engine/numerics/dot.hpp"
 #include "engine/numerics/instruction_set.hpp"
 #include "model/parallel.hpp"
 
@@ -36,6 +37,9 @@ class FlowWriter {
     flow.loading = Matrix(count(flow.rated_branches), slots);
     flow.port_kw.resize(slots);
     flow.losses_kw.resize(slots);
+    flow.head_kw = Matrix(count(grid.parts), slots);
+    flow.taps = Matrix(count(grid.feeder.regulators), slots);
+    flow.capacitor_steps = Matrix(count(grid.feeder.capacitors), slots);
     if (shadow_prices != nullptr) result_.price_per_kwh = flow.voltage_pu;
   }
 
@@ -44,7 +48,10 @@ class FlowWriter {
     const SlotBlock slots = tree_flow.slots();
     const Lanes port_kw = tree_flow.port_kw();
     const Lanes losses_kw = tree_flow.losses_kw();
+    const int part = grid_.feeder.buses[tree_flow.tree().nodes.front().bus].part;
+    tree_flow.controls().write(slots, result_.flow.taps, result_.flow.capacitor_steps);
     for (int lane = 0; lane < slots.size; ++lane) {
+      if (part != kNone) result_.flow.head_kw(part, slots.first + lane) += port_kw[lane];
       result_.flow.port_kw[slots.first + lane] += port_kw[lane];
       result_.flow.losses_kw[slots.first + lane] += losses_kw[lane];
     }
@@ -55,13 +62,16 @@ class FlowWriter {
     });
   }
 
-  PricedFlow finish(std::span<const LaneSet> unsolved) {
+  PricedFlow finish(std::span<const LaneSet> unsolved, const Matrix& active_kw) {
     Flow& flow = result_.flow;
+    flow.position_kw = flow.port_kw;
+    if (!grid_.trades_port()) trade_sites(active_kw);
     for (int slot = 0; slot < count(flow.port_kw); ++slot) {
       if (!unsolved[slot / kLanes][slot % kLanes]) continue;
       flow.unsolved_slots.push_back(slot);
-      flow.port_kw[slot] = flow.losses_kw[slot] = 0;
-      for (Matrix* values : {&flow.voltage_pu, &flow.loading, &result_.price_per_kwh}) {
+      flow.port_kw[slot] = flow.position_kw[slot] = flow.losses_kw[slot] = 0;
+      for (Matrix* values :
+           {&flow.voltage_pu, &flow.loading, &flow.head_kw, &result_.price_per_kwh}) {
         for (int row = 0; row < values->rows(); ++row) (*values)(row, slot) = 0;
       }
     }
@@ -74,6 +84,18 @@ class FlowWriter {
     int node = 0;
     int row = 0;  // Its first, in the results.
   };
+
+  // The market then prices a kWh the same everywhere, and only the limits' prices differ.
+  void trade_sites(const Matrix& active_kw) {
+    Series& position_kw = result_.flow.position_kw;
+    std::ranges::fill(position_kw, 0.0);
+    for (int site = 0; site < active_kw.rows(); ++site) {
+      add_scaled(position_kw, 1, active_kw.row(site));
+    }
+    for (int row = 0; row < result_.price_per_kwh.rows(); ++row) {
+      add_scaled(result_.price_per_kwh.row(row), 1, shadow_prices_->port_per_kwh);
+    }
+  }
 
   void place_nodes(const RadialTree& tree) {
     for (int index = 0; index < count(tree.nodes); ++index) {
@@ -89,9 +111,9 @@ class FlowWriter {
     const Node& node = place.tree->nodes[place.node];
     result_.flow.parent_bus[bus] = node.parent_bus;
     place.row = count(result_.flow.terminals);
-    for (int phase = 0; phase < grid_.phases; ++phase) {
+    for (int phase = 0; phase < place.tree->phases; ++phase) {
       if (!place.tree->carries(node.phases, phase)) continue;
-      const Phases phases = grid_.phases == 1 ? Phases::abc : single_phase(phase);
+      const Phases phases = place.tree->phases == 1 ? Phases::abc : single_phase(phase);
       result_.flow.terminals.push_back({bus, phases, node.is_source});
     }
   }
@@ -104,15 +126,16 @@ class FlowWriter {
       const int lane = limit.slot - slots.first;
       const Place& place = (limit.limit == Limit::rating ? rating_places_ : places_)[limit.element];
       if (lane < 0 || lane >= slots.size || place.tree != &tree_flow.tree()) continue;
-      const Constraint constraint{limit.limit, place.node * grid_.phases + limit.phase};
+      const Constraint constraint{limit.limit, place.node * place.tree->phases + limit.phase};
       seeds.push_back(tree_flow.excess_gradient(constraint, lane));
       seeds.back().weight *= limit.price;
     }
     std::ranges::stable_sort(seeds, {}, &Seed::terminal);
     std::vector<Phasors> marginal(tree_flow.tree().terminals());
     std::vector<Phasors> scratch(marginal.size());
-    tree_flow.differentiate({slots.load(shadow_prices_->port_per_kwh), seeds, marginal, scratch},
-                            kPriceTolerance);
+    const Lanes port_price =
+        grid_.trades_port() ? slots.load(shadow_prices_->port_per_kwh) : Lanes{};
+    tree_flow.differentiate({port_price, seeds, marginal, scratch}, kPriceTolerance);
     return marginal;
   }
 
@@ -120,9 +143,10 @@ class FlowWriter {
     const Node& node = tree_flow.tree().nodes[index];
     int row = places_[node.bus].row;
     Lanes loading{};
-    for (int phase = 0; phase < grid_.phases; ++phase) {
+    const int phases = tree_flow.tree().phases;
+    for (int phase = 0; phase < phases; ++phase) {
       if (!tree_flow.tree().carries(node.phases, phase)) continue;
-      const int at = index * grid_.phases + phase;
+      const int at = index * phases + phase;
       Lanes voltage;
       for (int lane = 0; lane < kLanes; ++lane) {
         voltage[lane] = std::sqrt(tree_flow.voltage(at).squared(lane));
@@ -154,18 +178,22 @@ void check_topology(const Grid& grid, std::span<const Site> sites) {
 }
 
 PricedFlow priced_flow(const Grid& grid, std::span<const RadialTree> trees, const Matrix& active_kw,
-                       const Matrix& reactive_kvar, const ShadowPrices* shadow_prices) {
+                       const Matrix& reactive_kvar, const ShadowPrices* shadow_prices,
+                       Controls controls) {
   const int slots = std::max(active_kw.columns(), grid.load_factor.columns());
   FlowWriter writer(grid, trees, slots, shadow_prices);
   std::vector<LaneSet> unsolved(SlotBlock::count_for(slots));
   parallel_for(count(unsolved), [&](int block) {
     for (const RadialTree& tree : trees) {
       TreeFlow tree_flow(grid, tree, SlotBlock::number(block, slots));
-      unsolved[block] |= tree_flow.solve(active_kw, reactive_kvar, kReplayTolerancePu);
+      if (controls == Controls::from_other_side) tree_flow.controls().switch_capacitors_over();
+      unsolved[block] |= controls == Controls::smooth
+                             ? tree_flow.solve(active_kw, reactive_kvar, kReplayTolerancePu)
+                             : tree_flow.settle(active_kw, reactive_kvar, kReplayTolerancePu);
       writer.write(tree_flow);
     }
   });
-  return writer.finish(unsolved);
+  return writer.finish(unsolved, active_kw);
 }
 
 Flow power_flow(const Grid& grid, std::span<const Site> sites, const Matrix& active_kw,

@@ -14,7 +14,8 @@ namespace sunflock::internal {
 void check_topology(const Grid& grid, std::span<const Site> sites);
 
 // The exact AC power flow, with a row of power for each site and a column for each slot. Sites may
-// repeat, or be none; the feeder's own loads are added as grid.load_factor says.
+// repeat, or be none; the feeder's own loads are added as grid.load_factor says. In each slot the
+// regulators and capacitors settle from the file's settings, and grid.inverters add their volt-var.
 Flow power_flow(const Grid& grid, std::span<const Site> sites, const Matrix& active_kw,
                 const Matrix& reactive_kvar);
 

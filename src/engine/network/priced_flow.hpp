@@ -27,8 +27,16 @@ struct PricedFlow {
   Matrix price_per_kwh;  // What one more kWh costs at each of flow.terminals; empty if not asked.
 };
 
+// How the regulators and capacitors come to their settings in each slot.
+enum class Controls : std::uint8_t {
+  from_file,        // Step by step, from the settings in the feeder's file.
+  from_other_side,  // The same, but each capacitor that is on there starts off, and the reverse.
+  smooth,           // As in TreeFlow::solve.
+};
+
 // The power flow of trees that are already made, with the prices carried to every terminal.
 PricedFlow priced_flow(const Grid& grid, std::span<const RadialTree> trees, const Matrix& active_kw,
-                       const Matrix& reactive_kvar, const ShadowPrices* shadow_prices);
+                       const Matrix& reactive_kvar, const ShadowPrices* shadow_prices,
+                       Controls controls = Controls::from_file);
 
 }  // namespace sunflock::internal

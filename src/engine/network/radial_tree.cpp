@@ -2,11 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <string_view>
 #include <unordered_map>
 #include <utility>
 
 #include "engine/network/link.hpp"
+#include "engine/network/place_controls.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
@@ -27,7 +29,12 @@ class TreeBuilder {
     }
     for (const Source& source : feeder_.sources) add_source(source);
     for (int next = 0; next < count(reached_); ++next) walk_from(reached_[next]);
-    for (const Shunt& shunt : feeder_.shunts) add_shunt(shunt.bus, shunt_block(grid, shunt));
+    for (const Shunt& shunt : feeder_.shunts) {
+      add_shunt(shunt.bus, shunt_block(grid.phases_at(shunt.bus), shunt));
+    }
+    for (const SwitchedCapacitor& bank : feeder_.capacitors) {
+      add_shunt(bank.bus, capacitor_block(grid.phases_at(bank.bus), bank, bank.steps_on));
+    }
   }
 
   void attach_sites(std::span<const Site> sites) {
@@ -41,8 +48,7 @@ class TreeBuilder {
         throw InputError(
             fmt::format("a home is on bus \"{}\", which the feeder lacks", sites[index].bus));
       }
-      const Attachment attachment = attach(index, found->second, sites[index].phases, "a home");
-      tree_of(found->second).sites.push_back(attachment);
+      attach_site(index, found->second, sites[index].phases);
     }
   }
 
@@ -51,25 +57,38 @@ class TreeBuilder {
       const Load& load = feeder_.loads[index];
       const Attachment attachment = attach(index, load.bus, load.phases, "load " + load.name);
       RadialTree& tree = tree_of(load.bus);
-      if (grid_.phases == 1 || !load.between_phases || phase_count(load.phases) < 2) {
+      if (tree.phases == 1 || !load.between_phases || phase_count(load.phases) < 2) {
         tree.loads.push_back(attachment);
-        continue;
-      }
-      const double share = load.phases == Phases::abc ? 1.0 / 3 : 1.0;
-      for (const Phases pair : {Phases::ab, Phases::bc, Phases::ac}) {
-        if ((pair & load.phases) != pair) continue;
-        tree.line_loads.push_back({index, attachment.node, pair, share});
+      } else {
+        add_pairs(attachment, tree.line_loads);
       }
     }
   }
 
-  std::vector<RadialTree> take_trees() { return std::move(trees_); }
+  std::vector<RadialTree> finish() {
+    place_controls(grid_, places_, trees_);
+    return std::move(trees_);
+  }
 
  private:
-  struct Place {
-    int tree = kNone;
-    int node = kNone;
-  };
+  static void add_pairs(const Attachment& whole, std::vector<Attachment>& pairs) {
+    for_each_pair(whole.phases, [&](Phases pair, double share) {
+      pairs.push_back({whole.index, whole.node, pair, share});
+    });
+  }
+
+  void attach_site(int index, int bus, Phases phases) {
+    Attachment site = attach(index, bus, phases, "a home");
+    RadialTree& tree = tree_of(bus);
+    site.between_phases = tree.phases == 3 && feeder_.buses[bus].is_three_wire;
+    if (site.between_phases && phase_count(phases) == 1) {
+      throw InputError(fmt::format(
+          "a home is on phase {} of bus \"{}\", which has no neutral: give it two phases, or abc",
+          phase_letters(phases), feeder_.buses[bus].name));
+    }
+    if (site.between_phases) add_pairs(site, tree.line_sites);
+    tree.sites.push_back(site);
+  }
 
   // End 2 b is the `from` end of branch b, and end 2 b + 1 its `to` end.
   int bus_at(int end) const {
@@ -84,9 +103,28 @@ class TreeBuilder {
     if (is_reached(source.bus)) {
       throw InputError(fmt::format("bus \"{}\" has two sources", feeder_.buses[source.bus].name));
     }
-    trees_.push_back({.phases = grid_.phases, .source_pu = source.voltage_pu});
+    trees_.push_back({.phases = grid_.phases_at(source.bus), .source_pu = source.voltage_pu});
+    limit_head(feeder_.buses[source.bus].part, trees_.back());
     add_node(source.bus, {count(trees_) - 1, kNone}, make_source_link(grid_, source));
     node_of(source.bus).is_source = true;
+    node_of(source.bus).limits = {};
+  }
+
+  void limit_head(int part, RadialTree& tree) const {
+    if (part != kNone) {
+      tree.import_limit_kw = grid_.parts[part].import_limit_kw;
+      tree.export_limit_kw = grid_.parts[part].export_limit_kw;
+    } else if (!grid_.trades_port()) {
+      tree.import_limit_kw = grid_.import_limit_kw;
+      tree.export_limit_kw = grid_.export_limit_kw;
+    }
+    if (tree.import_limit_kw.empty() && tree.export_limit_kw.empty()) return;
+    const auto part_of = [&](const Source& source) { return feeder_.buses[source.bus].part; };
+    if (std::ranges::count(feeder_.sources, part, part_of) == 1) return;
+    throw InputError(fmt::format(
+        "{} has several sources, so its import and export limits need {}",
+        part == kNone ? "the feeder" : "the feeder " + grid_.parts[part].name,
+        part == kNone ? "market.position = \"port\", or source_bus" : "source_bus to pick one"));
   }
 
   void walk_from(int bus) {
@@ -104,18 +142,18 @@ class TreeBuilder {
       parallel_.clear();
       for (int other = last_end_[child]; other != kNone; other = previous_end_[other]) {
         if (bus_at(other ^ 1) != bus) continue;
-        parallel_.push_back(other / 2);
+        parallel_.push_back({&feeder_.branches[other / 2], other / 2});
         walked_[other / 2] = true;
       }
-      add_child(bus, child, make_link(grid_, parallel_, child));
+      add_child(bus, child,
+                make_link({feeder_, tree_of(bus).phases, child, node_of(bus).phases}, parallel_));
     }
   }
 
-  void add_child(int parent, int child, Link link) {
-    Place place = places_[parent];
-    link.phases = link.phases & node_of(parent).phases;
-    if (node_of(parent).is_source && is_stiff(parent)) {
-      trees_.push_back({.phases = grid_.phases, .source_pu = tree_of(parent).source_pu});
+  void add_child(int parent, int child, const Link& link) {
+    NodePlace place = places_[parent];
+    if (node_of(parent).is_source && splits_at(parent)) {
+      trees_.push_back({.phases = tree_of(parent).phases, .source_pu = tree_of(parent).source_pu});
       place = {count(trees_) - 1, kNone};
     }
     add_node(child, place, link);
@@ -124,11 +162,14 @@ class TreeBuilder {
     add_shunt(child, link.own_shunt);
   }
 
-  bool is_stiff(int source_bus) {
-    return tree_of(source_bus).block(node_of(source_bus).series).front() == 0.0;
+  // What leaves a stiff source is independent, unless a limit or a control spans it.
+  bool splits_at(int source_bus) {
+    const RadialTree& tree = tree_of(source_bus);
+    return tree.block(node_of(source_bus).series).front() == 0.0 && !feeder_.has_controls() &&
+           tree.import_limit_kw.empty() && tree.export_limit_kw.empty();
   }
 
-  void add_node(int bus, Place parent, const Link& link) {
+  void add_node(int bus, NodePlace parent, const Link& link) {
     RadialTree& tree = trees_[parent.tree];
     places_[bus] = {parent.tree, count(tree.nodes)};
     tree.nodes.push_back({.parent = parent.node,
@@ -137,7 +178,8 @@ class TreeBuilder {
                           .phases = link.phases,
                           .bus = bus,
                           .rated_branch = link.rated_branch,
-                          .rating = link.rating});
+                          .rating = link.rating,
+                          .limits = grid_.limits_at(bus)});
     reached_.push_back(bus);
   }
 
@@ -169,7 +211,7 @@ class TreeBuilder {
     }
     Node& node = node_of(bus);
     node.draws_power = true;
-    if (grid_.phases == 1) return {index, places_[bus].node};
+    if (tree_of(bus).phases == 1) return {index, places_[bus].node};
     if ((phases & node.phases) != phases) {
       throw InputError(fmt::format("{} is on phase {} of bus \"{}\", which is fed on {} only", what,
                                    phase_letters(phases), name, phase_letters(node.phases)));
@@ -179,12 +221,12 @@ class TreeBuilder {
 
   const Grid& grid_;
   const Feeder& feeder_;
-  std::vector<Place> places_;
+  std::vector<NodePlace> places_;
   std::vector<int> last_end_;  // With previous_end_, a linked list of the branch ends at each bus.
   std::vector<int> previous_end_;
   std::vector<bool> walked_;
   std::vector<int> reached_;
-  std::vector<int> parallel_;
+  std::vector<LinkBranch> parallel_;
   std::vector<RadialTree> trees_;
 };
 
@@ -194,7 +236,7 @@ std::vector<RadialTree> make_radial_trees(const Grid& grid, std::span<const Site
   TreeBuilder builder(grid);
   builder.attach_sites(sites);
   builder.attach_loads();
-  return builder.take_trees();
+  return builder.finish();
 }
 
 }  // namespace sunflock::internal

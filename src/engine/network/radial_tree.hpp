@@ -10,11 +10,10 @@
 #include <span>
 #include <vector>
 
+#include "engine/network/tree_controls.hpp"
 #include "model/feeder.hpp"
 
 namespace sunflock::internal {
-
-inline constexpr int kNone = -1;
 
 struct Node {
   int parent = kNone;  // None for the first node, which hangs from the ideal source.
@@ -28,14 +27,21 @@ struct Node {
   int parent_bus = kNone;
   int rated_branch = kNone;
   double rating = kNoLimit;  // The most |J| on any phase.
+
+  // A regulator upstream may stand anywhere in its band, which moves the voltage here by up to
+  // this share. The limits are drawn in by it.
+  double band = 0;
+  VoltageRange limits;
+  int controlled = kNone;  // Its place among the nodes whose blocks change from slot to slot.
+  bool is_sensed = false;  // A control reads its voltage or its current.
 };
 
-// Where a site or one of the feeder's own loads hangs.
-struct Attachment {
-  int index = 0;  // Of the site or the load.
-  int node = 0;
-  Phases phases = Phases::abc;
-  double share = 1;  // Of its power, for each phase.
+// How much further a plan keeps from its limits in each slot. A matrix has a row for each bus, or
+// for each branch.
+struct Margins {
+  Matrix low_pu;
+  Matrix high_pu;
+  Matrix loading;
 };
 
 // A tree that leaves an ideal source. Trees meet only in the port's sum.
@@ -47,6 +53,13 @@ struct RadialTree {
   std::vector<Attachment> sites;
   std::vector<Attachment> loads;
   std::vector<Attachment> line_loads;  // Each across its two phases; only with three phases.
+  std::vector<Attachment> line_sites;  // The same, for the sites that are between phases.
+  TreeControls controls;
+
+  // Limits on its own power from the source, where they are not on the market's position.
+  std::span<const double> import_limit_kw;
+  std::span<const double> export_limit_kw;
+  const Margins* margins = nullptr;
 
   int terminals() const { return count(nodes) * phases; }
   bool carries(Phases set, int phase) const { return phases == 1 || has_phase(set, phase); }

@@ -7,16 +7,24 @@ namespace {
 
 enum class Fate { dropped, joined, kept };
 
+// A source has no limits, and what hangs idle from it has the source's voltage.
+bool has_own_limits(const RadialTree& whole, const Node& node) {
+  const Node& parent = whole.nodes[node.parent];
+  return !parent.is_source && node.limits != parent.limits;
+}
+
 std::vector<Fate> decide_fates(const RadialTree& whole, std::span<const int> pinned_buses) {
   std::vector<Fate> fates(whole.nodes.size(), Fate::dropped);
   for (int index = count(whole.nodes) - 1; index >= 0; --index) {
     const Node& node = whole.nodes[index];
     if (node.parent == kNone || node.draws_power || node.shunt != kNone || node.turns != kNone ||
+        node.controlled != kNone || node.is_sensed || has_own_limits(whole, node) ||
         std::ranges::find(pinned_buses, node.bus) != pinned_buses.end()) {
       fates[index] = Fate::kept;
     }
     if (fates[index] == Fate::dropped || node.parent == kNone) continue;
     const bool continues_run = fates[node.parent] == Fate::dropped && node.turns == kNone &&
+                               !has_own_limits(whole, node) &&
                                node.phases == whole.nodes[node.parent].phases;
     fates[node.parent] = continues_run ? Fate::joined : Fate::kept;
   }
@@ -34,8 +42,15 @@ int copy_block(const RadialTree& whole, int start, RadialTree& reduced) {
 
 RadialTree reduce(const RadialTree& whole, std::span<const int> pinned_buses) {
   const std::vector<Fate> fates = decide_fates(whole, pinned_buses);
-  RadialTree reduced{whole.phases, whole.source_pu, {}, {}, whole.sites,
-                     whole.loads,  whole.line_loads};
+  RadialTree reduced{.phases = whole.phases,
+                     .source_pu = whole.source_pu,
+                     .sites = whole.sites,
+                     .loads = whole.loads,
+                     .line_loads = whole.line_loads,
+                     .line_sites = whole.line_sites,
+                     .controls = whole.controls,
+                     .import_limit_kw = whole.import_limit_kw,
+                     .export_limit_kw = whole.export_limit_kw};
   std::vector<int> new_index(whole.nodes.size(), kNone);
   for (int index = 0; index < count(whole.nodes); ++index) {
     if (fates[index] != Fate::kept) continue;
@@ -58,9 +73,11 @@ RadialTree reduce(const RadialTree& whole, std::span<const int> pinned_buses) {
     new_index[index] = count(reduced.nodes);
     reduced.nodes.push_back(node);
   }
-  for (auto* attachments : {&reduced.sites, &reduced.loads, &reduced.line_loads}) {
+  for (auto* attachments :
+       {&reduced.sites, &reduced.loads, &reduced.line_loads, &reduced.line_sites}) {
     for (Attachment& attachment : *attachments) attachment.node = new_index[attachment.node];
   }
+  reduced.controls.renumber(new_index);
   return reduced;
 }
 

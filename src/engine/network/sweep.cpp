@@ -1,8 +1,6 @@
 #include "engine/network/sweep.hpp"
 
-#include <bit>
-#include <numbers>
-
+#include "engine/network/link.hpp"
 #include "engine/numerics/simd_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -42,13 +40,15 @@ HWY_INLINE Wave operator*(const Wave& a, const Wave& b) {
 HWY_INLINE Wave conjugate(const Wave& a) { return {a.re, hn::Neg(a.im)}; }
 HWY_INLINE Real squared(const Wave& a) { return hn::MulAdd(a.re, a.re, a.im * a.im); }
 
+HWY_INLINE Wave load(const Complex& in_every_lane, int /*lane*/) { return splat(in_every_lane); }
+
 // Row `row` of a block, or of its conjugate transpose, times a node's phasors.
-template <int kPhases, bool kTransposed>
-HWY_INLINE Wave times(const Complex* block, int row, const Phasors* values, int lane) {
+template <int kPhases, bool kTransposed, class Entry>
+HWY_INLINE Wave times(const Entry* block, int row, const Phasors* values, int lane) {
   Wave sum = splat(0);
   for (int column = 0; column < kPhases; ++column) {
-    const Wave entry = kTransposed ? conjugate(splat(block[column * kPhases + row]))
-                                   : splat(block[row * kPhases + column]);
+    const Wave entry = kTransposed ? conjugate(load(block[column * kPhases + row], lane))
+                                   : load(block[row * kPhases + column], lane);
     const Wave term = entry * load(values[column], lane);
     sum = column == 0 ? term : sum + term;
   }
@@ -92,11 +92,9 @@ struct Sweep {
     }
   }
 
-  HWY_INLINE void draw_between_phases(int index) const {
-    const Attachment& attachment = tree.line_loads[index];
-    const auto bits = static_cast<unsigned>(attachment.phases);
-    const int from = attachment.node * kPhases + std::countr_zero(bits);
-    const int to = attachment.node * kPhases + static_cast<int>(std::bit_width(bits)) - 1;
+  HWY_INLINE void draw_between_phases(const Attachment& attachment, int index) const {
+    const int from = attachment.node * kPhases + first_phase(attachment.phases);
+    const int to = attachment.node * kPhases + last_phase(attachment.phases);
     for (int lane = 0; lane < kLanes; lane += kStride) {
       const Wave through =
           drawn<kAdjoint>(load(flow.line_demand[index], lane),
@@ -104,6 +102,42 @@ struct Sweep {
                           load(potential[from], lane) - load(potential[to], lane));
       store(load(current[from], lane) + through, current[from], lane);
       store(load(current[to], lane) - through, current[to], lane);
+    }
+  }
+
+  HWY_INLINE void draw_for_controls() const {
+    for (const int node : tree.controls.sensed_nodes) {
+      for (int at = node * kPhases; kAdjoint && at < (node + 1) * kPhases; ++at) {
+        for (int lane = 0; lane < kLanes; lane += kStride) {
+          store(load(current[at], lane) + load(flow.voltage_cost[at], lane), current[at], lane);
+        }
+      }
+    }
+    for (int place = 0; place < count(flow.controlled); ++place) {
+      const int first = tree.controls.controlled_nodes[place] * kPhases;
+      add_product<kAdjoint>(flow.controlled[place].shunt, potential + first, current + first);
+    }
+  }
+
+  template <bool kTransposed>
+  HWY_NOINLINE static void add_product(const std::array<Phasors, 9>& lane_block,
+                                       const Phasors* values, Phasors* totals) {
+    for (int phase = 0; phase < kPhases; ++phase) {
+      for (int lane = 0; lane < kLanes; lane += kStride) {
+        const Wave part = times<kPhases, kTransposed>(lane_block.data(), phase, values, lane);
+        store(load(totals[phase], lane) + part, totals[phase], lane);
+      }
+    }
+  }
+
+  // What the controls add to a terminal's potential.
+  HWY_NOINLINE void boost_by_controls(const LaneBlocks& blocks, const Phasors* above,
+                                      const Phasors* own, int phase, Phasors& boost) const {
+    for (int lane = 0; lane < kLanes; lane += kStride) {
+      Wave value = times<kPhases, false>(blocks.turns.data(), phase, above, lane) -
+                   times<kPhases, kAdjoint>(blocks.series.data(), phase, own, lane);
+      if (kAdjoint) value = value + load(blocks.current_cost[phase], lane);
+      store(value, boost, lane);
     }
   }
 
@@ -136,13 +170,22 @@ struct Sweep {
   HWY_INLINE void backwards(std::span<const Seed> seeds) const {
     const int nodes = count(tree.nodes);
     for (int index = 0; index < nodes; ++index) draw_at_node(tree.nodes[index], index * kPhases);
-    for (int index = 0; index < count(tree.line_loads); ++index) draw_between_phases(index);
+    int pair = 0;
+    for (const auto* attachments : {&tree.line_loads, &tree.line_sites}) {
+      for (const Attachment& attachment : *attachments) draw_between_phases(attachment, pair++);
+    }
+    draw_for_controls();
     for (const Seed& seed : seeds) {
       Phasors& target = current[seed.terminal];
-      if (!seed.on_current) target.set(seed.lane, target.at(seed.lane) + seed.weight);
+      if (seed.on_current || seed.on_port) continue;
+      target.set(seed.lane, target.at(seed.lane) + seed.weight);
     }
     for (int index = nodes - 1; index > 0; --index) {
-      add_to_parent(tree.nodes[index], current + index * kPhases);
+      const Node& node = tree.nodes[index];
+      add_to_parent(node, current + index * kPhases);
+      if (node.controlled == kNone) continue;
+      add_product<true>(flow.controlled[node.controlled].turns, current + index * kPhases,
+                        current + node.parent * kPhases);
     }
   }
 
@@ -153,13 +196,17 @@ struct Sweep {
       const Node& node = tree.nodes[index];
       const Phasors* above = index == 0 ? source : potential + node.parent * kPhases;
       for (int phase = 0, first = index * kPhases; phase < kPhases; ++phase) {
-        if (!kAdjoint || seed == seeds.end() || seed->terminal != first + phase) {
+        const bool has_seed = kAdjoint && seed != seeds.end() && seed->terminal == first + phase;
+        if (!has_seed && node.controlled == kNone) {
           drop_along(node, above, first, phase, nullptr, change);
           continue;
         }
         Phasors boost;
+        if (node.controlled != kNone) {
+          boost_by_controls(flow.controlled[node.controlled], above, current + first, phase, boost);
+        }
         for (; seed != seeds.end() && seed->terminal == first + phase; ++seed) {
-          if (seed->on_current) boost.set(seed->lane, seed->weight);
+          if (seed->on_current) boost.set(seed->lane, boost.at(seed->lane) + seed->weight);
         }
         drop_along(node, above, first, phase, &boost, change);
       }
@@ -204,7 +251,7 @@ HWY_INLINE Lanes sweep_phases(const RadialTree& tree, const FlowState& flow,
         all_lanes(1), {});
   }
   return Sweep<kPhases, true>{tree, flow, adjoint->marginal.data(), adjoint->scratch.data()}.run(
-      adjoint->port_price, adjoint->seeds);
+      adjoint->whole_port_price(), adjoint->seeds);
 }
 
 void sweep(const RadialTree& tree, const FlowState& flow, const AdjointState* adjoint,
@@ -232,9 +279,7 @@ Lanes sweep_adjoint(const RadialTree& tree, const FlowState& flow, const Adjoint
 }
 
 Complex source_voltage(const RadialTree& tree, int phase) {
-  constexpr double kSine = std::numbers::sqrt3 / 2;
-  constexpr std::array<Complex, 3> kUnit{{{1, 0}, {-0.5, -kSine}, {-0.5, kSine}}};
-  return tree.source_pu * kUnit[phase];
+  return tree.source_pu * unit_phasor(phase);
 }
 
 }  // namespace sunflock::internal

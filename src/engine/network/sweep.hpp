@@ -12,13 +12,23 @@
 
 namespace sunflock::internal {
 
+// What the controls add to a node's blocks in each lane.
+struct LaneBlocks {
+  std::array<Phasors, 9> turns;
+  std::array<Phasors, 9> series;
+  std::array<Phasors, 9> shunt;
+  std::array<Phasors, 3> current_cost;  // In the adjoint: what they make of the node's current.
+};
+
 // Each span has an entry for each terminal (node * phases + phase), but line_demand has one for
-// each of RadialTree::line_loads.
+// each of RadialTree::line_loads and line_sites, and `controlled` one for each controlled node.
 struct FlowState {
   std::span<const Phasors> demand;
   std::span<const Phasors> line_demand;
   std::span<Phasors> voltage;
   std::span<Phasors> current;
+  std::span<const LaneBlocks> controlled;
+  std::span<const Phasors> voltage_cost;  // In the adjoint: what the controls make of the voltage.
 };
 
 // A term Re(conj(weight) * V), or the same of J, in the cost that the adjoint differentiates.
@@ -27,6 +37,7 @@ struct Seed {
   int lane = 0;
   bool on_current = false;
   Complex weight;
+  bool on_port = false;  // In their place: its real part times the power from the source.
 };
 
 struct AdjointState {
@@ -34,6 +45,14 @@ struct AdjointState {
   std::span<const Seed> seeds;  // Sorted by terminal.
   std::span<Phasors> marginal;
   std::span<Phasors> scratch;
+
+  Lanes whole_port_price() const {  // With that of the seeds.
+    Lanes price = port_price;
+    for (const Seed& seed : seeds) {
+      if (seed.on_port) price[seed.lane] += seed.weight.real();
+    }
+    return price;
+  }
 };
 
 // Each makes one sweep, and returns the sum over terminals of the squared change.

@@ -14,7 +14,10 @@ inline constexpr double kVoltageTolerancePu = 1e-4;
 inline constexpr double kRatingTolerance = 1e-4;  // As a fraction of the rating.
 inline constexpr double kLeastPortToleranceKw = 1e-4;
 
-// Of a voltage limit or a rating.
+// A tree's excess of power is a fraction of its limit, or of this if that is less.
+inline constexpr double kLeastHeadScaleKw = 10;
+
+// Of one of a tree's limits.
 inline double tolerance_of(Limit limit) {
   return limit == Limit::rating ? kRatingTolerance : kVoltageTolerancePu;
 }
@@ -23,7 +26,8 @@ inline double tolerance_of(Limit limit) {
 // A fleet that supplies itself has no peak to speak of, and gets the floor.
 inline double port_tolerance_kw(const Grid& grid, std::span<const double> port_kw) {
   const double peak_kw = std::max(grid.past_peak_kw, largest_size(port_kw));
-  return std::max(1e-4 * peak_kw, kLeastPortToleranceKw);
+  return std::max(1e-4 * peak_kw,
+                  grid.trades_port() ? kLeastPortToleranceKw : 1e-4 * kLeastHeadScaleKw);
 }
 
 }  // namespace sunflock::internal

@@ -9,18 +9,23 @@
 namespace sunflock::internal {
 
 // What the port's power costs beside the market: nothing within its limits, except that a re-plan
-// pays for each kWh by which it leaves the bid already made.
+// pays for each kWh by which it leaves the bid already made. Where the homes' own meters
+// are traded in its place, the trees keep the port's limits.
 class PortTerms {
  public:
   explicit PortTerms(const Grid& grid, std::span<const double> bid_kw = {},
                      double deviation_per_kwh = 0)
-      : grid_(grid), bid_kw_(bid_kw), deviation_per_kwh_(bid_kw.empty() ? 0 : deviation_per_kwh) {}
+      : bid_kw_(bid_kw), deviation_per_kwh_(bid_kw.empty() ? 0 : deviation_per_kwh) {
+    if (!grid.trades_port()) return;
+    import_limit_kw_ = grid.import_limit_kw;
+    export_limit_kw_ = grid.export_limit_kw;
+  }
 
   double highest_kw(int slot) const {
-    return grid_.import_limit_kw.empty() ? kNoLimit : grid_.import_limit_kw[slot];
+    return import_limit_kw_.empty() ? kNoLimit : import_limit_kw_[slot];
   }
   double lowest_kw(int slot) const {
-    return grid_.export_limit_kw.empty() ? -kNoLimit : -grid_.export_limit_kw[slot];
+    return export_limit_kw_.empty() ? -kNoLimit : -export_limit_kw_[slot];
   }
   double excess_kw(int slot, double port_kw) const {
     return std::max(port_kw - highest_kw(slot), lowest_kw(slot) - port_kw);
@@ -40,7 +45,8 @@ class PortTerms {
   }
 
  private:
-  const Grid& grid_;
+  std::span<const double> import_limit_kw_;
+  std::span<const double> export_limit_kw_;
   std::span<const double> bid_kw_;
   double deviation_per_kwh_;
 };

@@ -15,8 +15,9 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr std::array<std::string_view, 6> kLimitNames{"low_voltage", "high_voltage", "rating",
-                                                      "port_import", "port_export",  "collapse"};
+constexpr std::array<std::string_view, 8> kLimitNames{"low_voltage",   "high_voltage", "rating",
+                                                      "port_import",   "port_export",  "collapse",
+                                                      "feeder_import", "feeder_export"};
 
 // Each list of fields serves both writing and reading.
 void for_each_summary_field(auto& summary, const auto& visit) {
@@ -94,6 +95,8 @@ Json limit_json(const LimitReading& reading, const Case& problem, const Flow& fl
     if (problem.grid.phases == 3) object["phase"] = phase_letters(terminal.phases);
   } else if (reading.limit == Limit::rating) {
     object["branch"] = feeder.branches[flow.rated_branches[reading.row]].name;
+  } else if (reading.limit == Limit::feeder_import || reading.limit == Limit::feeder_export) {
+    object["feeder"] = problem.grid.parts[reading.row].name;
   }
   object["time"] = problem.horizon.slot_name(reading.slot);
   object["value"] = reading.value;

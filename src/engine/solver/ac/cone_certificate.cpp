@@ -19,15 +19,17 @@ bool wasting_power_never_pays(const TreeFlow& tree_flow, const AdjointState& adj
   const std::span<Phasors> known = adjoint.scratch;
   std::ranges::fill(known, Phasors{});
   for (const Seed& seed : adjoint.seeds) {
+    if (seed.on_port) continue;
     const Complex at =
         (seed.on_current ? tree_flow.current(seed.terminal) : tree_flow.voltage(seed.terminal))
             .at(seed.lane);
     Lanes& prices = seed.on_current ? known[seed.terminal].im : known[seed.terminal].re;
     if (at != 0.0) prices[seed.lane] += (seed.weight / at).real() / 2;
   }
+  const Lanes port_price = adjoint.whole_port_price();
   // Re(conj(drawn) * this) is what it costs to draw a complex power there.
   const auto power_price = [&](int node, int lane) {
-    if (node == kNone) return Complex(adjoint.port_price[lane]);
+    if (node == kNone) return Complex(port_price[lane]);
     const Phasors& voltage = tree_flow.voltage(node);
     return std::conj(adjoint.marginal[node].at(lane)) * voltage.at(lane) / voltage.squared(lane);
   };

@@ -96,14 +96,23 @@ void LinearisedFlow::linearise_at(const Matrix& grid_kw, const Lanes& share) {
   }
   violation_ = std::max(violation_, working_set_.update(tree_flow_));
   if (working_set_.capacity() > count(free_excess_)) make_room_for_limits();
-  port_kw_ = tree_flow_.port_kw();
+  linearise_position();
+  for (int layer = 0, layers = working_set_.longest(); layer < layers; ++layer) {
+    differentiate_layer(layer);
+  }
+}
 
+// Where the market prices the homes' own meters, their sum stands for the port's power.
+void LinearisedFlow::linearise_position() {
+  if (!tree_flow_.grid().trades_port()) {
+    std::ranges::fill(gradient_, all_lanes(1));
+    port_kw_ = dot_lanes(gradient_, point_kw_);
+    return;
+  }
+  port_kw_ = tree_flow_.port_kw();
   tree_flow_.differentiate({all_lanes(1), {}, port_marginal_, scratch_}, kPortTolerance);
   for (int site = 0; site < sites_; ++site) {
     gradient_[site] = tree_flow_.price(port_marginal_, tree_flow_.tree().sites[site]);
-  }
-  for (int layer = 0, layers = working_set_.longest(); layer < layers; ++layer) {
-    differentiate_layer(layer);
   }
 }
 
@@ -273,6 +282,9 @@ double LinearisedFlow::write_prices(const Lanes& port_price, const Lanes& limit_
 }
 
 bool LinearisedFlow::is_globally_optimal(const Lanes& port_price) {
+  const bool trades_port = tree_flow_.grid().trades_port();
+  if (!trades_port && !working_set_.has_price()) return true;  // The feeder then plays no part.
+  if (!tree_flow_.tree().controls.empty()) return false;       // Their answers are not convex.
   if (is_lossless(tree_flow_.tree())) return true;
   if (tree_flow_.tree().phases != 1) return false;  // The cone relaxes a balanced feeder only.
   seeds_.clear();
@@ -288,7 +300,7 @@ bool LinearisedFlow::is_globally_optimal(const Lanes& port_price) {
       marginal_[at].set(lane, port_price[lane] * port_marginal_[at].at(lane));
     }
   }
-  const AdjointState adjoint{port_price, seeds_, marginal_, scratch_};
+  const AdjointState adjoint{trades_port ? port_price : Lanes{}, seeds_, marginal_, scratch_};
   if (!seeds_.empty()) tree_flow_.differentiate(adjoint, kGradientTolerance);
   return wasting_power_never_pays(tree_flow_, adjoint);
 }

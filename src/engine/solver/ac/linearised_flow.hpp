@@ -46,6 +46,7 @@ class LinearisedFlow {
  private:
   void make_room_for_limits();
   void linearise_at(const Matrix& grid_kw, const Lanes& share);
+  void linearise_position();
   LaneSet lanes_past_voltage_peak() const;
   Lanes retreat(const Matrix& grid_kw, LaneSet lanes);
   void differentiate_layer(int layer);

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "engine/network/tolerances.hpp"
-#include "engine/numerics/instruction_set.hpp"
 #include "engine/solver/tuning.hpp"
 
 namespace sunflock::internal {
@@ -12,58 +11,20 @@ namespace {
 
 constexpr int kFirstCapacity = 96;
 
-bool is_limited(const TreeFlow& tree_flow, Limit limit, int terminal) {
-  const RadialTree& tree = tree_flow.tree();
-  const Node& node = tree.nodes[terminal / tree.phases];
-  if (!tree.carries(node.phases, terminal % tree.phases)) return false;
-  return limit == Limit::rating ? node.rated_branch != kNone : !node.is_source;
-}
-
-// The squares of the extreme voltages and loadings in each lane.
-struct Extremes {
-  Lanes lowest = all_lanes(kNoLimit);
-  Lanes highest{};
-  Lanes loading{};
-};
-
-Extremes find_extremes(const TreeFlow& tree_flow) {
-  Extremes extremes;
-  const RadialTree& tree = tree_flow.tree();
-  for (int index = 0; index < count(tree.nodes); ++index) {
-    const Node& node = tree.nodes[index];
-    for (int phase = 0; phase < tree.phases; ++phase) {
-      if (!tree.carries(node.phases, phase)) continue;
-      const int at = index * tree.phases + phase;
-      for (int lane = 0; !node.is_source && lane < kLanes; ++lane) {
-        const double squared = tree_flow.voltage(at).squared(lane);
-        extremes.lowest[lane] = std::min(extremes.lowest[lane], squared);
-        extremes.highest[lane] = std::max(extremes.highest[lane], squared);
-      }
-      if (!tree_flow.grid().keep_ratings || node.rated_branch == kNone) continue;
-      const double scale = 1 / (node.rating * node.rating);
-      for (int lane = 0; lane < kLanes; ++lane) {
-        extremes.loading[lane] =
-            std::max(extremes.loading[lane], scale * tree_flow.current(at).squared(lane));
-      }
-    }
-  }
-  return extremes;
-}
-
 }  // namespace
 
 Lanes voltage_excess_pu(const TreeFlow& tree_flow) {
-  const Extremes extremes = find_extremes(tree_flow);
+  const WorstExcess worst = tree_flow.worst_excess();
   Lanes excess;
   for (int lane = 0; lane < kLanes; ++lane) {
-    excess[lane] = std::max(tree_flow.grid().voltage_min_pu - std::sqrt(extremes.lowest[lane]),
-                            std::sqrt(extremes.highest[lane]) - tree_flow.grid().voltage_max_pu);
+    excess[lane] =
+        std::max(worst.of(Limit::low_voltage)[lane], worst.of(Limit::high_voltage)[lane]);
   }
   return excess;
 }
 
 WorkingSet::WorkingSet(const RadialTree& tree, bool is_rigid)
-    : capacity_(std::min(kFirstCapacity, 3 * tree.terminals())),
+    : capacity_(std::min(kFirstCapacity, 3 * tree.terminals() + 2)),
       is_rigid_(is_rigid),
       excess_(tree.terminals()),
       peaks_(tree.terminals()) {
@@ -74,19 +35,22 @@ int WorkingSet::longest() const {
   return count(*std::ranges::max_element(lanes_, {}, [](const auto& lane) { return lane.size(); }));
 }
 
+bool WorkingSet::has_price() const {
+  return std::ranges::any_of(lanes_, [](const std::vector<WorkingLimit>& lane) {
+    return std::ranges::any_of(lane, [](const WorkingLimit& limit) { return limit.price > 0; });
+  });
+}
+
 double WorkingSet::update(const TreeFlow& tree_flow) {
-  const Extremes extremes = vectorised([&] { return find_extremes(tree_flow); });
+  const WorstExcess excess = tree_flow.worst_excess();
   double worst = -kNoLimit;
   for (int lane = 0; lane < tree_flow.slots().size; ++lane) {
     refresh(tree_flow, lane);
-    const auto check = [&](Limit limit, double excess) {
-      const double tolerances = excess / tolerance_of(limit);
+    for (const Limit limit : kTreeLimits) {
+      const double tolerances = excess.of(limit)[lane] / tolerance_of(limit);
       worst = std::max(worst, tolerances);
       if (tolerances > (is_rigid_ ? 1 : 0)) add_peaks(tree_flow, limit, lane);
-    };
-    check(Limit::low_voltage, tree_flow.grid().voltage_min_pu - std::sqrt(extremes.lowest[lane]));
-    check(Limit::high_voltage, std::sqrt(extremes.highest[lane]) - tree_flow.grid().voltage_max_pu);
-    check(Limit::rating, std::sqrt(extremes.loading[lane]) - 1);
+    }
   }
   return worst;
 }
@@ -106,7 +70,7 @@ void WorkingSet::mark_peaks(const TreeFlow& tree_flow, Limit limit, int lane) {
   const RadialTree& tree = tree_flow.tree();
   for (int at = 0; at < tree.terminals(); ++at) {
     peaks_[at] = excess_[at] =
-        is_limited(tree_flow, limit, at) ? tree_flow.excess({limit, at}, lane) : 0;
+        tree_flow.is_limited({limit, at}) ? tree_flow.excess({limit, at}, lane) : 0;
     const int parent = tree.nodes[at / tree.phases].parent;
     if (parent == kNone) continue;
     const int above = parent * tree.phases + at % tree.phases;

@@ -26,6 +26,7 @@ class WorkingSet {
 
   int capacity() const { return capacity_; }  // It grows only if that many limits bind at once.
   int longest() const;
+  bool has_price() const;
   std::span<WorkingLimit> in(int lane) { return lanes_[lane]; }
   std::span<const WorkingLimit> in(int lane) const { return lanes_[lane]; }
 

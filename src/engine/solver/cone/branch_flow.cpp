@@ -18,8 +18,8 @@ constexpr double kSettledV = 1e-11;
 ConeLine make_line(const Grid& grid, const RadialTree& tree, const Node& node, int first_line) {
   const Complex series = tree.blocks[node.series];
   const Complex shunt = node.shunt == kNone ? 0 : tree.blocks[node.shunt];
-  const double low = std::max(node.is_source ? 0 : grid.voltage_min_pu, kLeastVoltagePu);
-  const double high = std::min(node.is_source ? kNoLimit : grid.voltage_max_pu, kMostVoltagePu);
+  const double low = std::max(node.limits.min_pu, kLeastVoltagePu);
+  const double high = std::min(node.limits.max_pu, kMostVoltagePu);
   return {.parent = node.parent == kNone ? kNone : first_line + node.parent,
           .r = series.real(),
           .x = series.imag(),
@@ -33,6 +33,17 @@ ConeLine make_line(const Grid& grid, const RadialTree& tree, const Node& node, i
           .is_source = node.is_source,
           .bus = node.bus,
           .rated_branch = node.rated_branch};
+}
+
+void refuse_what_it_lacks(const Grid& grid) {
+  const char* feature = nullptr;
+  if (!grid.trades_port()) feature = "market.position = \"homes\" beside other customers";
+  if (!grid.parts.empty()) feature = "several feeders";
+  if (grid.feeder.has_controls()) feature = "regulators or switched capacitors";
+  if (!grid.inverters.empty()) feature = "volt-var or volt-watt";
+  if (feature == nullptr) return;
+  throw InputError(std::string("solver.network = \"cone\" does not model ") + feature +
+                   ": set solver.network = \"ac\"");
 }
 
 // Leaves to source. Without `waste` the lines carry their power for nothing.
@@ -77,6 +88,7 @@ ConeFeeder::ConeFeeder(const Grid& grid, std::span<const RadialTree> trees,
         "solver.network = \"cone\" needs a balanced feeder, but feeder.phases = 3: set "
         "solver.network = \"ac\", or feeder.phases = 1");
   }
+  refuse_what_it_lacks(grid);
   for (const RadialTree& tree : trees) {
     const int first = count(lines);
     for (const Node& node : tree.nodes) lines.push_back(make_line(grid, tree, node, first));
