@@ -142,3 +142,64 @@ def test_75_customers_need_the_three_phase_plan(run, shared, opendss_files, tmp_
         f"{sum(broken[home.bus, home.phase].any() for home in homes.itertuples())} homes"
     )
     assert balanced.max(axis=None) > 1.1 + AGREEMENT_PU
+
+
+def plan_with_envelopes(run, master, case):
+    """The homes, their replay, and the ends of their ranges in a slot at noon and one at night."""
+    run("init", "--feeder", master, case)
+    run("plan", case, "--out", case / "plan", "--set", "envelopes.write=true")
+    run("verify", case, case / "plan")
+    homes = pd.read_csv(case / "homes.csv", dtype={"bus": str})
+    ranges = pd.read_csv(case / "plan" / "envelopes.csv")
+    low, high = (
+        ranges.pivot(index="time", columns="home", values=end)[homes.id]
+        for end in ("min_grid_kw", "max_grid_kw")
+    )
+    return homes, pd.read_csv(case / "synthetic_load.csv"), low, high
+
+
+def voltages_inside(run, master, case, slot, choose_shares):
+    """OpenDSS's voltages in one slot. Each row of shares puts the homes between their ends."""
+    homes, load_kw, low, high = plan_with_envelopes(run, master, case)
+    replay = Replay(run, master, homes, load_kw)
+    kvar = replay.kvar.iloc[[slot]]
+
+    def voltages(shares):
+        replay.kvar = pd.concat([kvar] * len(shares))
+        grid_kw = low.to_numpy()[slot] + shares * (high - low).to_numpy()[slot]
+        return replay.voltages(pd.DataFrame(grid_kw, columns=homes.id)).to_numpy()
+
+    return voltages(choose_shares(len(homes), voltages))
+
+
+def test_envelopes_hold_where_one_phases_homes_pull_opposite_ways(run, shared, tmp_path):
+    master = shared / "faults" / "feeders" / "envelope-inside" / "feeder.dss"
+    case = tmp_path / "case"
+    corners = np.array(list(np.ndindex(*[2] * 6)))
+    lowest = voltages_inside(run, master, case, 47, lambda *_: corners).min()
+    assert 0.94 - LIMIT_TOLERANCE_PU <= lowest <= 0.9405
+
+    # 2% wider, they still hold where the homes of each phase agree.
+    ranges = pd.read_csv(case / "plan" / "envelopes.csv")
+    extra_kw = (ranges.max_grid_kw - ranges.min_grid_kw) / 100 * ranges.time.str.contains("23:30")
+    ranges["min_grid_kw"] -= extra_kw
+    ranges["max_grid_kw"] += extra_kw
+    ranges.to_csv(case / "plan" / "envelopes.csv", index=False)
+    faults = run("verify", case, case / "plan", expect=3).stdout
+    assert "with some homes at their min_grid_kw" in faults and "lower voltage limit" in faults
+    assert "with the homes on" not in faults
+
+
+@pytest.mark.parametrize("name", ["csiro-lvft/J", "csiro-lvft/N"])
+def test_envelopes_hold_in_opendss(run, opendss_files, tmp_path, name):
+    def worst_corners_and_random_points(homes, voltages):
+        """The signs come from moving one home at a time in OpenDSS."""
+        centre, *moved = voltages(0.5 + np.vstack([np.zeros(homes), np.eye(homes) / 2]))
+        slopes = np.array(moved) - centre
+        nearest = np.argsort(centre - np.abs(slopes).sum(axis=0))[:20]
+        random = np.random.default_rng(0)
+        return np.vstack([slopes[:, nearest].T < 0, random.integers(2, size=(10, homes))])
+
+    master = opendss_files / name / "Master.dss"
+    pu = voltages_inside(run, master, tmp_path / "case", 25, worst_corners_and_random_points)
+    assert 0.94 - LIMIT_TOLERANCE_PU <= pu.min() <= 0.943 and pu.max() <= 1.1

@@ -1,1 +1,1 @@
-sunflock_module(envelopes DEPENDS sunflock_network)
+sunflock_module(envelopes HOT DEPENDS sunflock_network)

@@ -1,8 +1,8 @@
-// How far each home may stray from its plan, with all homes straying at once.
+// How far each home may move from a base point, with all homes moving at once.
 //
-// A home's range has two ends, and all ends widen together, by the same kW, until a limit is met at
-// some corner of the ranges. The ends that push towards that limit stop there, and the rest go on:
-// max-min fairness by progressive filling. Every corner is solved on the AC power flow.
+// A home's range has two ends, and all ends widen together, by the same kW, until some limit is met
+// at its worst corner of the ranges. The ends that push towards that limit stop there, and the rest
+// go on: max-min fairness by progressive filling. tree_allowances.hpp has the method.
 #pragma once
 
 #include <array>
@@ -21,12 +21,21 @@ using Allowances = std::array<Matrix, 2>;
 struct EnvelopeInputs {
   const Grid& grid;
   std::span<const Site> sites;
-  const Matrix& grid_kw;  // The plan, which must be within the limits.
+  const Matrix& grid_kw;  // The base point. A limit that it breaks is kept from getting worse.
   const Matrix& reactive_kvar;
   double largest_kw;  // No home can use a greater allowance.
 
-  // How much of an allowance a site's homes can use together, given their own limits.
+  // How much of an allowance a site's homes can use together, given their own limits. It must be
+  // concave in the allowance, and safe to call from several threads.
   std::function<double(int site, int slot, End end, double allowance_kw)> usable_kw;
+
+  // On three phases, export on one phase lowers the voltage on another and so raises its current.
+  // If this is false, the lower voltage limit and the ratings under import narrow only the upper
+  // ends. That is always so in a slot where the base point already breaks one of them.
+  bool import_limits_narrow_exports = true;
+
+  // Once this returns true, each slot keeps the last ranges that were confirmed, or has none.
+  std::function<bool()> out_of_time = [] { return false; };
 };
 
 Allowances find_allowances(const EnvelopeInputs& inputs);

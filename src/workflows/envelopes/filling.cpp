@@ -1,189 +1,165 @@
 #include "workflows/envelopes/filling.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <numeric>
 
-#include "engine/network/tree_flow.hpp"
-#include "workflows/envelopes/corners.hpp"
+#include "engine/numerics/dot.hpp"
+#include "engine/numerics/instruction_set.hpp"
 
 namespace sunflock::internal {
 namespace {
 
-constexpr int kMostStages = 10;
+constexpr int kMostStages = 12;
+constexpr int kMostSteps = 20;
+constexpr double kProbeShare = 1e-6;    // Of the highest level: the step that measures a slope.
+constexpr double kSettledShare = 1e-4;  // Of the level: a smaller step ends a stage.
 
-// An end stops at a limit if it pushes at least this share as hard as the hardest. The ends that go
-// on still push a little, so those that stop give up a sliver to make room.
+// An end stops at a limit if it pushes at least this share as hard as the hardest.
 constexpr double kLeastPush = 0.05;
-constexpr double kKeptShare = 0.99;
+
+double usable_kw(const EnvelopeInputs& inputs, const RadialTree& tree, int slot, int end,
+                 double allowance_kw) {
+  return inputs.usable_kw(tree.sites[end / 2].index, slot, static_cast<End>(end % 2), allowance_kw);
+}
 
 class Filling {
  public:
-  Filling(const EnvelopeInputs& inputs, const RadialTree& tree, SlotBlock slots, Matrix& scratch_kw,
-          Allowances& allowances)
+  Filling(const EnvelopeInputs& inputs, const RadialTree& tree, int slot, double highest_kw,
+          std::span<Cut> cuts)
       : inputs_(inputs),
         tree_(tree),
-        slots_(slots),
-        power_kw_(scratch_kw),
-        allowances_(allowances),
-        corners_(Corner::all_for(inputs.grid, inputs.sites)),
-        tree_flow_(inputs.grid, tree, slots),
-        open_(tree.sites.size(), {LaneSet().set(), LaneSet().set()}) {
-    // The plan may lie past a limit by its tolerance; the ranges may go as far, and no further.
-    tree_flow_.solve(inputs.grid_kw, inputs.reactive_kvar, kTolerancePu);
-    for (int lane = 0; lane < slots.size; ++lane) {
-      allowed_[lane] = std::max(tightest(lane).excess, 0.0) + 10 * kTolerancePu;
-    }
+        slot_(slot),
+
+        cuts_(cuts),
+        highest_kw_(highest_kw),
+        ranges_{Series(2 * tree.sites.size()), Series(2 * tree.sites.size())},
+        open_(2 * tree.sites.size()),
+        excess_(cuts.size()),
+        slope_(cuts.size()) {
+    std::iota(open_.begin(), open_.end(), 0);
+    for (Cut& cut : cuts) cut.is_binding = false;
   }
 
-  void run() {
-    for (int stage = 0; stage < kMostStages; ++stage) {
-      const LaneSet blocked = raise_level();
-      set_open_allowances();
-      if (blocked.none() || stage + 1 == kMostStages) return;
-      for (int lane = 0; lane < slots_.size; ++lane) {
-        if (blocked[lane]) stop_pushing_ends(lane);
-      }
+  Ranges run() && {
+    if (cuts_.empty()) set_level(highest_kw_);
+    for (int stage = 1; stage <= kMostStages && !open_.empty() && level_kw_ < highest_kw_;
+         ++stage) {
+      Cut* const met = raise_level();
+      if (met == nullptr) break;
+      met->is_binding = true;
+      if (stage < kMostStages) stop_pushing_ends(*met);
     }
+    return std::move(ranges_);
   }
 
  private:
-  static constexpr double kTolerancePu = 1e-9;
-
-  struct Breach {
-    Constraint constraint;
-    double excess = -kNoLimit;
-    int corner = 0;
-  };
-
-  Breach tightest(int lane) const {
-    Breach worst;
-    const auto check = [&](Limit limit, int terminal) {
-      const double excess = tree_flow_.excess({limit, terminal}, lane);
-      if (excess > worst.excess) worst = {{limit, terminal}, excess};
-    };
-    for (int at = 0; at < tree_.terminals(); ++at) {
-      const Node& node = tree_.nodes[at / tree_.phases];
-      if (!tree_.carries(node.phases, at % tree_.phases)) continue;
-      if (inputs_.grid.keep_ratings && node.rated_branch != kNone) check(Limit::rating, at);
-      if (node.is_source) continue;
-      check(Limit::low_voltage, at);
-      check(Limit::high_voltage, at);
-    }
-    return worst;
+  void set_allowance(int end, double allowance_kw) {
+    ranges_.allowance_kw[end] = allowance_kw;
+    ranges_.width_kw[end] = usable_kw(inputs_, tree_, slot_, end, allowance_kw);
   }
 
-  LaneSet solve(const Corner& corner, const Lanes& level_kw) {
-    for (int site = 0; site < count(tree_.sites); ++site) {
-      const int index = tree_.sites[site].index;
-      const End end = corner.end_of(inputs_.sites[index]);
-      for (int lane = 0, slot = slots_.first; lane < slots_.size; ++lane, ++slot) {
-        const double kw = open_[site][end][lane] ? level_kw[lane] : allowances_[end](index, slot);
-        power_kw_(index, slot) = corner.power_kw(inputs_, index, slot, kw);
+  void set_level(double level_kw) {
+    for (const int end : open_) set_allowance(end, level_kw);
+    measure_cuts(level_kw - level_kw_);
+    level_kw_ = level_kw;
+  }
+
+  void measure_cuts(double step_kw) {
+    vectorised([&] {
+      for (int index = 0; index < count(cuts_); ++index) {
+        const Cut& cut = cuts_[index];
+        const double excess = cut.at_base + dot(cut.push, ranges_.width_kw) - cut.target;
+        if (step_kw != 0) slope_[index] = (excess - excess_[index]) / step_kw;
+        excess_[index] = excess;
       }
-    }
-    return tree_flow_.solve(power_kw_, inputs_.reactive_kvar, kTolerancePu);
+    });
   }
 
-  // The lanes that break a limit at some corner. Notes a breach for each.
-  LaneSet try_level(const Lanes& level_kw) {
-    LaneSet broken;
-    for (int corner = 0; corner < count(corners_); ++corner) {
-      const LaneSet unsolved = solve(corners_[corner], level_kw);
-      for (int lane = 0; lane < slots_.size; ++lane) {
-        if (broken[lane]) continue;
-        const Breach breach = tightest(lane);
-        if (!unsolved[lane] && breach.excess <= allowed_[lane]) continue;
-        broken.set(lane);
-        breaches_[lane] = {breach.constraint, unsolved[lane] ? kNoLimit : breach.excess, corner};
+  // The secant method, from below. Each cut is concave in the level, so no step passes a target.
+  // Returns the cut that was met, if any.
+  Cut* raise_level() {
+    const double start_kw = level_kw_;
+    measure_cuts(0);
+    set_level(start_kw + kProbeShare * highest_kw_);
+    for (int steps = 1;; ++steps) {
+      Cut* met = nullptr;
+      double step_kw = highest_kw_ - level_kw_;
+      for (int index = 0; index < count(cuts_); ++index) {
+        if (slope_[index] <= 0 || -excess_[index] >= step_kw * slope_[index]) continue;
+        step_kw = -excess_[index] / slope_[index];
+        met = &cuts_[index];
       }
-    }
-    return broken;
-  }
-
-  // Returns the lanes where a limit stopped it.
-  LaneSet raise_level() {
-    Lanes high_kw = all_lanes(inputs_.largest_kw);
-    const LaneSet blocked = try_level(high_kw);
-    for (int lane = 0; lane < kLanes; ++lane) {
-      if (!blocked[lane]) level_kw_[lane] = high_kw[lane];
-    }
-    for (int step = 0; step < kBisections && blocked.any(); ++step) {
-      Lanes middle_kw;
-      for (int lane = 0; lane < kLanes; ++lane) {
-        middle_kw[lane] = (level_kw_[lane] + high_kw[lane]) / 2;
-      }
-      const LaneSet broken = try_level(middle_kw);
-      for (int lane = 0; lane < kLanes; ++lane) {
-        (broken[lane] ? high_kw : level_kw_)[lane] = middle_kw[lane];
-      }
-    }
-    return blocked;
-  }
-
-  void set_open_allowances() {
-    for (int site = 0; site < count(tree_.sites); ++site) {
-      for (const End end : {kLower, kUpper}) {
-        for (int lane = 0; lane < slots_.size; ++lane) {
-          if (open_[site][end][lane]) allowance(site, end, lane) = level_kw_[lane];
-        }
-      }
+      const bool is_settled = step_kw <= kSettledShare * level_kw_;
+      if (!is_settled || step_kw < 0) set_level(std::max(level_kw_ + step_kw, start_kw));
+      if (met == nullptr || is_settled || steps == kMostSteps) return met;
     }
   }
 
-  // How hard each site's open end pushes towards the lane's breach. At a collapse, all do.
-  std::vector<double> pushes(int lane) {
-    const Breach& breach = breaches_[lane];
-    const Corner& corner = corners_[breach.corner];
-    std::vector<Phasors> marginal(tree_.terminals());
-    std::vector<Phasors> scratch(marginal.size());
-    solve(corner, level_kw_);
-    const std::array seeds{tree_flow_.excess_gradient(breach.constraint, lane)};
-    if (breach.excess < kNoLimit)
-      tree_flow_.differentiate({Lanes{}, seeds, marginal, scratch}, 1e-3);
-
-    std::vector<double> result(tree_.sites.size());
-    for (int site = 0; site < count(result); ++site) {
-      const End end = corner.end_of(inputs_.sites[tree_.sites[site].index]);
-      const double slope = tree_flow_.price(marginal, tree_.sites[site])[lane];
-      if (open_[site][end][lane]) result[site] = end == kUpper ? slope : -slope;
+  void stop_pushing_ends(const Cut& cut) {
+    // An end that its homes' own limits hold has stopped pushing, so it does not set the scale.
+    double hardest = 0;
+    for (const int end : open_) {
+      if (cut.push[end] > hardest && is_widening(end)) hardest = cut.push[end];
     }
-    return result;
+    // At a level of zero there is nothing to give up, and so no room for those that push a little.
+    const double least = level_kw_ > 0 ? kLeastPush * hardest : 0;
+    // The ends that go on still push a little. Those that stop make room for them to treble.
+    double stopping = 0;
+    double going_on = 0;
+    for (const int end : open_) {
+      (cut.push[end] > least ? stopping : going_on) += cut.push[end] * ranges_.width_kw[end];
+    }
+    const double given_up = stopping > 0 ? std::min(2 * going_on / stopping, cut.most_given_up) : 0;
+    std::erase_if(open_, [&](int end) {
+      if (cut.push[end] <= least) return false;
+      set_allowance(end, (1 - given_up) * level_kw_);
+      return true;
+    });
   }
 
-  void stop_pushing_ends(int lane) {
-    const std::vector<double> push = pushes(lane);
-    const double hardest = std::ranges::max(push);
-    for (int site = 0; site < count(push); ++site) {
-      const End end =
-          corners_[breaches_[lane].corner].end_of(inputs_.sites[tree_.sites[site].index]);
-      if (!open_[site][end][lane] || (hardest > 0 && push[site] < kLeastPush * hardest)) continue;
-      open_[site][end].reset(lane);
-      allowance(site, end, lane) *= kKeptShare;
-    }
-  }
-
-  double& allowance(int site, End end, int lane) {
-    return allowances_[end](tree_.sites[site].index, slots_.first + lane);
+  bool is_widening(int end) const {
+    const double further_kw = level_kw_ + kProbeShare * highest_kw_;
+    return usable_kw(inputs_, tree_, slot_, end, further_kw) > ranges_.width_kw[end];
   }
 
   const EnvelopeInputs& inputs_;
   const RadialTree& tree_;
-  SlotBlock slots_;
-  Matrix& power_kw_;
-  Allowances& allowances_;
-  std::vector<Corner> corners_;
-  TreeFlow tree_flow_;
-  std::vector<std::array<LaneSet, 2>> open_;  // For each site and end: where it still widens.
-  std::array<Breach, kLanes> breaches_;
-  Lanes allowed_{};
-  Lanes level_kw_{};  // The allowance of the open ends.
+  int slot_;
+
+  std::span<Cut> cuts_;
+  double highest_kw_;
+  Ranges ranges_;
+  std::vector<int> open_;  // The ends that still widen.
+  double level_kw_ = 0;    // Their allowance.
+  Series excess_;          // Of each cut over its target.
+  Series slope_;           // Of that, in the last step of the level.
 };
 
 }  // namespace
 
-void fill_tree_flow(const EnvelopeInputs& inputs, const RadialTree& tree, SlotBlock slots,
-                    Matrix& scratch_kw, Allowances& allowances) {
-  if (!tree.sites.empty()) Filling(inputs, tree, slots, scratch_kw, allowances).run();
+Ranges fill_ranges(const EnvelopeInputs& inputs, const RadialTree& tree, int slot,
+                   double highest_kw, std::span<Cut> cuts) {
+  return Filling(inputs, tree, slot, highest_kw, cuts).run();
+}
+
+Series narrowed_allowances(const EnvelopeInputs& inputs, const RadialTree& tree, int slot,
+                           const Ranges& ranges, double share) {
+  constexpr int kBisections = 14;
+  Series result = ranges.allowance_kw;
+  for (int end = 0; share < 1 && end < count(result); ++end) {
+    const auto fits = [&](double allowance_kw) {
+      return usable_kw(inputs, tree, slot, end, allowance_kw) <=
+             (share + 1e-12) * ranges.width_kw[end];
+    };
+    double high_kw = result[end] *= share;
+    if (fits(high_kw)) continue;
+    result[end] = 0;
+    for (int step = 0; step < kBisections; ++step) {
+      const double middle_kw = (result[end] + high_kw) / 2;
+      (fits(middle_kw) ? result[end] : high_kw) = middle_kw;
+    }
+  }
+  return result;
 }
 
 }  // namespace sunflock::internal

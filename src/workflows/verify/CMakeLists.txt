@@ -1,2 +1,2 @@
-sunflock_module(verify DEPENDS sunflock_envelopes sunflock_home sunflock_market sunflock_network
+sunflock_module(verify DEPENDS sunflock_home sunflock_market sunflock_network
                                sunflock_plan_files sunflock_planning sunflock_solar)

@@ -3,18 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <set>
 
 #include "engine/market/market_cost.hpp"
 #include "engine/network/power_flow.hpp"
 #include "engine/network/tolerances.hpp"
 #include "io/plan/read_plan.hpp"
 #include "sunflock/errors.hpp"
-#include "workflows/envelopes/corners.hpp"
 #include "workflows/planning/feeder_replay.hpp"
 #include "workflows/planning/open_slots.hpp"
+#include "workflows/verify/envelope_faults.hpp"
 #include "workflows/verify/home_faults.hpp"
 
 namespace sunflock::internal {
@@ -86,44 +84,17 @@ double check_costs(const Case& problem, const Plan& plan, const Series& port_kw,
   return objective;
 }
 
-Matrix grid_kw_at(Corner corner, std::span<const Site> homes, const Envelopes& envelopes) {
-  Matrix grid_kw = envelopes.min_grid_kw;
-  for (int home = 0; home < count(homes); ++home) {
-    if (corner.end_of(homes[home]) == kLower) continue;
-    std::ranges::copy(envelopes.max_grid_kw.row(home), grid_kw.row(home).begin());
-  }
-  return grid_kw;
-}
-
-std::string corner_in_words(Corner corner, std::span<const Site> homes) {
-  std::array<std::set<std::string>, 2> phases_at;
-  for (const Site& home : homes) phases_at[corner.end_of(home)].insert(phase_letters(home.phases));
-  if (phases_at[kUpper].empty()) return "with every home at its min_grid_kw, ";
-  if (phases_at[kLower].empty()) return "with every home at its max_grid_kw, ";
-  return fmt::format(
-      "with the homes on {} at their max_grid_kw and the rest at their min_grid_kw, ",
-      fmt::join(phases_at[kUpper], " and "));
-}
-
 // Gives the replay's port power, or nothing if the feeder cannot carry the plan.
 std::optional<Series> check_physics(const Case& problem, const Plan& plan, Faults& faults) {
   faults = home_faults(problem, plan);
-  const FeederReplay replay(problem);
-  const Flow flow = replay(plan.schedules.grid_kw);
-  // An envelope ends at the plan where that is on a limit, so it has the plan's tolerance.
-  const double tolerance_kw = port_tolerance_kw(problem.grid, flow.port_kw);
-  const auto check_limits = [&](const Flow& checked, const std::string& prefix) {
-    const std::vector<std::string> broken =
-        broken_limits(problem.grid, checked, problem.horizon, tolerance_kw);
-    for (const std::string& limit : broken) faults.push_back(prefix + limit);
-    return broken.empty();
-  };
-  if (check_limits(flow, "") && plan.envelopes) {
-    for (const Corner corner : Corner::all_for(problem.grid, replay.sites())) {
-      check_limits(replay(grid_kw_at(corner, replay.sites(), *plan.envelopes)),
-                   corner_in_words(corner, replay.sites()));
-    }
+  const Flow flow = FeederReplay(problem)(plan.schedules.grid_kw);
+  std::vector<std::string> broken = broken_limits(problem.grid, flow, problem.horizon);
+  if (broken.empty() && plan.envelopes) {
+    // An envelope ends at the plan where that is on a limit, so it has the plan's tolerance.
+    broken =
+        envelope_faults(problem, *plan.envelopes, port_tolerance_kw(problem.grid, flow.port_kw));
   }
+  faults.insert(faults.end(), broken.begin(), broken.end());
   if (!flow.unsolved_slots.empty()) return std::nullopt;
 
   check_bid(problem, plan.bid.port_kw, flow.port_kw, faults);

@@ -1,0 +1,1 @@
+sunflock_tests(envelopes DEPENDS sunflock_envelopes)
