@@ -73,9 +73,11 @@ Exit run_planning(const Arguments& arguments, const MakePlan& make_plan) {
   if (result->outcome() == Exit::success) return Exit::success;
 
   print_error(fmt::format("{}: {}", status_name(summary.status), summary.cause));
-  print_note(summary.has_plan
-                 ? "The plan that breaks the limits least is in " + arguments.text("--out") + "."
-                 : "There is no plan, so nothing was written.");
+  const std::string written = summary.stop_reason == kHostsLost
+                                  ? "The bid, and each host's state, are in "
+                                  : "The plan that breaks the limits least is in ";
+  print_note(summary.has_plan ? written + arguments.text("--out") + "."
+                              : "There is no plan, so nothing was written.");
   return result->outcome();
 }
 

@@ -155,6 +155,40 @@ TEST(Run, IsNeverOptimalWheneverAnAgentDies) {
   }
 }
 
+TEST(Run, HasNoPlanToActOnWheneverEveryHostIsLost) {
+  std::vector<int> steps = telling_steps();
+  steps.push_back(steps_of_a_run());
+  for (const int step : steps) {
+    SCOPED_TRACE(step);
+    Simulation fleet;
+    at_step(fleet, step, [&] {
+      for (int host = 0; host < Simulation::kHosts; ++host) fleet.kill_agent(host);
+    });
+    const Summary summary = fleet.run().plan.summary;
+    EXPECT_TRUE(fleet.saved.empty());
+    EXPECT_EQ(summary.status, Status::not_converged);
+    EXPECT_EQ(summary.stop_reason, "hosts_lost");
+    EXPECT_FALSE(summary.lower_bound.has_value());
+  }
+}
+
+TEST(Run, AMissingHostProvesNoLimitImpossible) {
+  Simulation fleet;
+  fleet.roster.hosts[kVictim].forecast_kw.assign(fleet.problem.horizon.slots, 60);
+  fleet.kill_agent(kVictim);
+  const Summary summary = fleet.run().plan.summary;
+  EXPECT_EQ(summary.status, Status::not_converged);
+  EXPECT_TRUE(summary.cause.starts_with("with the homes of host 1 missing")) << summary.cause;
+  EXPECT_EQ(summary.cause.find("no schedules can"), std::string::npos);
+  EXPECT_EQ(fleet.saved.at(0).status, Status::not_converged);
+}
+
+TEST(Run, WithEveryHostALimitCanBeProvedImpossible) {
+  Simulation fleet;
+  fleet.problem.grid.import_limit_kw.assign(fleet.problem.horizon.slots, -100);
+  EXPECT_EQ(fleet.run().plan.summary.status, Status::infeasible);
+}
+
 TEST(Run, NamesAnAgentThatRestartsTooLateToHoldThePlan) {
   Simulation fleet;
   at_step(fleet, steps_of_a_run(), [&] { fleet.start_agent(kVictim); });

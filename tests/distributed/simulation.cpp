@@ -112,9 +112,10 @@ std::optional<Delivery> Simulation::receive(Instant until) {
   return std::nullopt;
 }
 
-void Simulation::flush(Instant until) {
+bool Simulation::flush(Instant until) {
   while (receive(until)) {
   }
+  return true;
 }
 
 }  // namespace sunflock::internal

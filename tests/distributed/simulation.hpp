@@ -37,7 +37,7 @@ class Simulation : public Channel {
 
   void publish(const std::string& subject, std::string frame) override;
   std::optional<Delivery> receive(Instant until) override;
-  void flush(Instant until) override;
+  bool flush(Instant until) override;
   std::size_t max_payload() const override { return 300; }
   Instant now() const override { return now_; }
 

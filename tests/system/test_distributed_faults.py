@@ -112,7 +112,7 @@ def test_the_server_is_killed_and_restarted(split):
 
 
 @pytest.mark.parametrize(
-    ("kind", "round_number"), [("Offer", 4), ("AskLeastCost", None), ("AskAlone", None)]
+    ("kind", "round_number"), [("PriceSignal", 4), ("AskLeastCost", None), ("AskAlone", None)]
 )
 def test_an_agent_is_killed_and_joins_again(split, assert_whole, kind, round_number):
     rig, proxy = split()
@@ -131,7 +131,7 @@ def test_an_agent_is_killed_and_joins_again(split, assert_whole, kind, round_num
     assert_whole(rig)
 
 
-@pytest.mark.parametrize(("kind", "round_number"), [("Offer", 4), ("AskAlone", None)])
+@pytest.mark.parametrize(("kind", "round_number"), [("PriceSignal", 4), ("AskAlone", None)])
 def test_the_coordinator_is_killed_and_run_again(split, assert_whole, kind, round_number):
     rig, proxy = split()
     held = once_at(proxy, f"sunflock.to.{VICTIM}", kind, round_number, lambda: first.kill())
@@ -224,7 +224,7 @@ def test_a_host_that_never_comes_is_taken_at_its_forecast(split):
 def test_the_time_limit_overrules_the_deadline_for_a_slow_host(split):
     rig, proxy = split()
     freeze = lambda: agents[VICTIM].handle.send_signal(signal.SIGSTOP)  # noqa: E731
-    once_at(proxy, f"sunflock.to.{VICTIM}", "Offer", 8, freeze)
+    once_at(proxy, f"sunflock.to.{VICTIM}", "PriceSignal", 8, freeze)
     serve(rig, proxy)
     agents = connected_agents(rig, proxy.url)
 
@@ -242,6 +242,48 @@ def test_the_time_limit_holds_without_a_server(split):
     coordinator.wait(4)
     assert "no host took part" in coordinator.log
     assert set(states(rig)) == {"forecast"}
+
+
+@pytest.mark.parametrize(
+    ("fault", "kind", "round_number", "words"),
+    [
+        (signal.SIGKILL, "PriceSignal", 2, "every host was lost"),
+        (signal.SIGSTOP, "PriceSignal", 2, "every host was lost"),
+        (signal.SIGSTOP, "Final", None, "no host confirmed the plan"),
+    ],
+)
+def test_a_server_lost_past_the_deadline_proves_nothing(split, fault, kind, round_number, words):
+    """Idle batteries break the export limit, so the hosts' last proposals may too."""
+    rig, proxy = split("--set", "feeder.export_limit_kw=0")
+    server = serve(rig, proxy)
+    lose = lambda: server.handle.send_signal(fault)  # noqa: E731
+    once_at(proxy, "sunflock.to.host1", kind, round_number, lose)
+    connected_agents(rig, proxy.url)
+
+    coordinator = rig.coordinator(proxy.url, *SHORT_DEADLINE)
+    coordinator.wait(4)
+
+    summary = rig.summary()
+    assert (summary["status"], summary["stop_reason"]) == ("not_converged", "hosts_lost")
+    assert summary["cause"].startswith(f"the NATS server does not answer: {words}")
+    assert summary["cause"] in coordinator.log
+    assert not any(rig.out(host).exists() for host in rig.hosts)
+
+
+def test_publishing_that_the_server_refuses_is_named_by_its_subject(split):
+    rig, _ = split()
+    config = rig.folder / "nats-server.conf"
+    text = config.read_text().replace(f'"sunflock.from.{VICTIM}"', '"elsewhere"')
+    config.write_text(text.replace('"sunflock.to.*"', '"sunflock.to.host1", "sunflock.to.host3"'))
+    rig.server()
+    agents = rig.agents(rig.url)
+    agents[VICTIM].wait(2)
+    assert f'"sunflock.from.{VICTIM}"' in agents[VICTIM].log
+
+    coordinator = rig.coordinator(rig.url, *SHORT_DEADLINE)
+    coordinator.wait()
+    assert coordinator.log.count(f'"sunflock.to.{VICTIM}"') == 1
+    assert_named_as_missing(rig, "forecast")
 
 
 def test_repeated_late_and_earlier_messages_change_nothing(split):
@@ -285,7 +327,7 @@ def with_first_value(frame, value):
 
 
 def spoiled(frame):
-    """Bad versions of an Offer or of Sums, each with what its refusal says."""
+    """Bad versions of a PriceSignal or of Sums, each with what its refusal says."""
     return {
         "ends too soon": frame[:-3],
         "does not start with SFLK": b"GET / HTTP/1.1",
@@ -306,7 +348,7 @@ def test_bad_messages_are_refused_and_logged_and_the_run_goes_on(split):
     undisturbed = plan_bytes(rig)
 
     def spoil(subject, frame):
-        is_round_two = is_at(frame, "Offer", 2) or is_at(frame, "Sums", 2)
+        is_round_two = is_at(frame, "PriceSignal", 2) or is_at(frame, "Sums", 2)
         if not (subject.endswith(VICTIM) and is_round_two):
             return [frame]
         too_much = [with_first_value(frame, 2001)] if is_at(frame, "Sums") else []

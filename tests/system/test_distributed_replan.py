@@ -179,7 +179,7 @@ def test_an_agent_is_killed_in_a_replan_and_joins_again(split, run, planned, tmp
     agents, killed = {}, []
 
     def restart_once(subject, frame):
-        if killed or subject != "sunflock.to.host2" or not is_at(frame, "Offer", 2):
+        if killed or subject != "sunflock.to.host2" or not is_at(frame, "PriceSignal", 2):
             return [frame]
         killed.append(agents["host2"])
         killed[0].kill()

@@ -62,6 +62,12 @@ std::optional<Ending> Agent::take(const Delivery& delivery) {
     say({}, wire::Hello{});
     return std::nullopt;
   }
+  if (delivery.kind == Delivery::Kind::denied) {
+    // Once a reply has got through, the server may only be being reconfigured.
+    if (!was_heard_) throw InputError(delivery.content);
+    options_.log.warning(delivery.content);
+    return std::nullopt;
+  }
   try {
     return take_frame(wire::parse_frame(delivery.content));
   } catch (const Refusal& refusal) {
@@ -95,6 +101,7 @@ std::optional<Ending> Agent::take_frame(const wire::Frame& frame) {
       assembler_.add(frame, run_ ? run_->largest_request() : wire::largest_body(0, 0));
   if (!request) return std::nullopt;
   if (!is_running) return open(*request);
+  was_heard_ = was_heard_ || place.round > 0;
   run_->check(request->body);
   if (const auto* final = std::get_if<wire::Final>(&request->body)) return close(place, *final);
   reply(place, run_->answer(*request));
@@ -163,7 +170,7 @@ void Agent::reply(const wire::Place& place, wire::Body body) {
   last_request_ = channel_.now();
 }
 
-// Unlike a reply, this leaves the host where it was.
+// Unlike a reply, this is not remembered as the answer to the last request.
 void Agent::say(const wire::Place& place, wire::Body body) {
   send(channel_, subject_, wire::encode({place, std::move(body)}));
 }

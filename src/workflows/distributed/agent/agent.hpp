@@ -41,7 +41,7 @@ class Agent {
   Agent(Channel& channel, AgentOptions options);
 
   // Serves until a run ends, or the coordinator has been silent for `wait_s`, or, within a run, for
-  // as long as the coordinator said that it might be.
+  // Open::patience_s. Throws InputError if the server never let this host publish.
   Ending serve(double wait_s);
 
   // One step of that.
@@ -63,6 +63,7 @@ class Agent {
   wire::Assembler assembler_;
   RefusalLog refusals_;
   std::uint64_t ignored_run_ = 0;
+  bool was_heard_ = false;  // The coordinator has received a reply from this process.
   double patience_s_ = 0;
   Instant last_request_;
 };

@@ -20,10 +20,10 @@ namespace {
 // Of solver.time_limit_s: the search leaves this for settling, and for the hosts to write.
 constexpr double kClosingShare = 0.15;
 
-// A new search forgets the plan kept so far, so it starts only with room to find another.
+// A new search discards the plan kept so far, so it needs this many rounds left to find another.
 constexpr int kRoundsForNewSearch = 30;
 
-constexpr double kPatienceS = 300;  // Of a host, over and above the wait for other hosts.
+constexpr double kPatienceS = 300;  // A host waits this much longer than the deadline.
 constexpr double kLastFlushS = 1;
 constexpr std::size_t kHostsWarnedOf = 20;
 
@@ -77,13 +77,16 @@ class Run {
     if (result.plan.summary.has_plan) options_.save(result);
     const int active = active_hosts();
     registry_.declare(result.plan.summary.status, reward_per_kwh_);
-    if (active_hosts() < active) {
+    if (active_hosts() == count(planned_)) return result;
+
+    // The flush sends Final to the absent hosts, and shows whether the server is the cause.
+    const double left_s = seconds_between(channel_.now(), terms_.end);
+    is_server_silent_ =
+        !channel_.flush(seconds_after(channel_.now(), std::min(kLastFlushS, left_s / 2))) &&
+        left_s > 0;
+    if (active_hosts() < active || is_server_silent_) {
       result = conclude();
       if (result.plan.summary.has_plan) options_.save(result);
-    }
-    if (active < count(planned_)) {  // Nothing has waited for the word to the absent hosts.
-      const double left_s = seconds_between(channel_.now(), terms_.end);
-      channel_.flush(seconds_after(channel_.now(), std::min(kLastFlushS, left_s / 2)));
     }
     return result;
   }
@@ -171,15 +174,7 @@ class Run {
     summary.seconds = options_.planning.seconds();
     for (const int number : partial_rounds_) result.plan.rounds[number - 1].bound_is_global = false;
     report_hosts(result);
-    if (active_hosts() < count(planned_)) {
-      summary.bound_is_global = false;
-      if (summary.status == Status::optimal) summary.status = Status::feasible;
-      if (summary.stop_reason == "gap") summary.stop_reason = "local_gap";
-    }
-    if (std::ranges::none_of(registry_.hosts(), &Host::has_taken_part)) {
-      summary.status = Status::not_converged;
-      summary.cause = "no host took part, so the bid is the forecast alone";
-    }
+    allow_for_missing_hosts(result.hosts, is_server_silent_, summary);
     return result;
   }
 
@@ -227,6 +222,7 @@ class Run {
   std::optional<double> quickest_round_s_;
   std::unique_ptr<Plan> plan_;
   double reward_per_kwh_ = 0;
+  bool is_server_silent_ = false;
   std::vector<bool> planned_;  // For each host, whether it was active when the plan was declared.
 };
 

@@ -1,4 +1,4 @@
-// One run, from opening it to the hosts' word that they have written their schedules.
+// One run, from opening it until the hosts confirm that they have written their schedules.
 #pragma once
 
 #include <functional>
@@ -6,18 +6,12 @@
 #include <string>
 #include <vector>
 
+#include "workflows/distributed/coordinator/host_verdict.hpp"
 #include "workflows/distributed/coordinator/roster.hpp"
 #include "workflows/distributed/transport/channel.hpp"
 #include "workflows/planning/replan.hpp"
 
 namespace sunflock::internal {
-
-struct HostOutcome {
-  std::string name;
-  int homes = 0;
-  std::string state;    // "planned", "unconfirmed", "last_proposal" or "forecast".
-  std::string absence;  // Why it is not "planned".
-};
 
 struct CoordinatedPlan {
   Plan plan;

@@ -16,7 +16,7 @@ struct SiteRoom {
   void add(int row, const HostSite& listed, std::span<const double> grid_kw, double weight_kw) {
     homes[row] += listed.homes;
     for (int slot = 0; slot < count(grid_kw); ++slot) {
-      // Without a limit, about what a host puts in the place of one.
+      // Without a limit, about what HomeRanges assumes for a home without one.
       const double reach_kw = 2 * (std::abs(grid_kw[slot]) + weight_kw);
       for (const End end : {kLower, kUpper}) {
         const double kw = end == kUpper ? listed.import_limit_kw - grid_kw[slot]

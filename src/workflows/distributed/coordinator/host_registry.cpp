@@ -12,7 +12,7 @@ namespace {
 using wire::kKind;
 using Reason = wire::Unable::Reason;
 
-// Each return costs a new search, so a host that keeps failing is given up.
+// Each return costs a new search, so a host that keeps failing is left out.
 constexpr int kMostReopenings = 3;
 
 // Of the time left. However many waits there are, some time remains after them.
@@ -36,7 +36,7 @@ HostRegistry::HostRegistry(const Roster& roster, const RunTerms& terms, Channel&
       terms_(terms),
       channel_(channel),
       log_(log),
-      board_(roster, terms.open.slots, channel, log),
+      requests_(roster, terms.open.slots, channel, log),
       calls_(roster.hosts.size()) {
   for (const HostEntry& entry : roster.hosts) {
     hosts_.push_back({&entry, forecast_share(entry, terms.open)});
@@ -91,7 +91,7 @@ void HostRegistry::declare(Status status, double reward_per_kwh) {
 
 void HostRegistry::call(int host, wire::Body request, std::uint16_t reply_kind) {
   calls_[host].reply_kind = reply_kind;
-  board_.ask(host, {{terms_.run, 0, round_, hosts_[host].kept_step}, std::move(request)});
+  requests_.ask(host, {{terms_.run, 0, round_, hosts_[host].kept_step}, std::move(request)});
 }
 
 void HostRegistry::set_awaited(int host, bool is_awaited) {
@@ -105,16 +105,16 @@ HostRegistry::Replies HostRegistry::gather() {
   const Instant began = channel_.now();
   const double wait_s =
       std::clamp(kLongestWaitShare * seconds_between(began, terms_.end), 0.0, roster_.deadline_s);
-  board_.repeat_after(
+  requests_.repeat_after(
       std::min(std::max(kFirstRepeatS, 2 * last_wait_s_), wait_s / kLeastRepeatsInWait));
 
   while (awaited_ > 0) {
-    std::optional<RequestTracker::Reply> reply = board_.next_reply(seconds_after(began, wait_s));
+    std::optional<RequestTracker::Reply> reply = requests_.next_reply(seconds_after(began, wait_s));
     if (!reply) break;
     try {
       take(reply->host, std::move(reply->body), replies);
     } catch (const wire::Refusal& refusal) {
-      board_.refuse(reply->host, refusal);
+      requests_.refuse(reply->host, refusal);
     }
   }
   last_wait_s_ = seconds_between(began, channel_.now());
@@ -143,7 +143,7 @@ void HostRegistry::take(int host, wire::Body reply, Replies& replies) {
     check_reply(*hosts_[host].entry, hosts_[host].share, reply);
     replies[host] = std::move(reply);
   }
-  board_.close(host);
+  requests_.close(host);
   set_awaited(host, false);
 }
 
@@ -155,12 +155,12 @@ void HostRegistry::take_outline(int index, wire::Outline outline) {
   has_changed_ = true;
 }
 
-// A request to open stays open, for an agent that is started again with a mended case.
+// A request to open stays open, for an agent that is started again with a corrected case.
 void HostRegistry::take_unable(int host, Reason reason) {
   const bool was_opening = calls_[host].reply_kind == kKind<wire::Outline>;
   if (hosts_[host].is_active || was_opening) drop(host, describe_reason(reason));
   hosts_[host].kept_step = 0;
-  if (!was_opening) board_.close(host);
+  if (!was_opening) requests_.close(host);
   const bool may_return = !was_opening && reopen(host);
   set_awaited(host, may_return && calls_[host].is_awaited);
 }
@@ -175,7 +175,7 @@ void HostRegistry::drop(int index, const std::string& absence) {
 
 bool HostRegistry::reopen(int host) {
   if (is_declared_ || ++calls_[host].reopenings > kMostReopenings) {
-    board_.close(host);
+    requests_.close(host);
     return false;
   }
   call(host, terms_.open, kKind<wire::Outline>);

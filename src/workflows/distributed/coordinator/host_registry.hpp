@@ -45,7 +45,7 @@ class HostRegistry {
   std::vector<Host>& hosts() { return hosts_; }
   const std::vector<Host>& hosts() const { return hosts_; }
   const wire::Open& terms() const { return terms_.open; }
-  std::uint32_t step(int host) const { return board_.step(host); }
+  std::uint32_t step(int host) const { return requests_.step(host); }
   void next_round() { ++round_; }
 
   bool has_newcomers() const;
@@ -80,7 +80,7 @@ class HostRegistry {
   RunTerms terms_;
   Channel& channel_;
   const Log& log_;
-  RequestTracker board_;
+  RequestTracker requests_;
   std::vector<Host> hosts_;
   std::vector<Call> calls_;
   int awaited_ = 0;

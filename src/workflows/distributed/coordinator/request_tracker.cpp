@@ -14,33 +14,33 @@ constexpr std::size_t kBytesAroundName = 5;
 RequestTracker::RequestTracker(const Roster& roster, int slots, Channel& channel, const Log& log)
     : channel_(channel), log_(log) {
   for (const HostEntry& host : roster.hosts) {
-    host_of_subject_[wire::subject_from(host.name)] = count(lines_);
+    host_of_subject_[wire::subject_from(host.name)] = count(peers_);
     std::size_t most_bytes = wire::largest_body(count(host.sites), slots);
     for (const HostSite& listed : host.sites)
       most_bytes += kBytesAroundName + listed.site.bus.size();
-    lines_.push_back({host.name, most_bytes});
+    peers_.push_back({host.name, most_bytes});
   }
 }
 
 void RequestTracker::ask(int host, wire::Message request) {
-  Line& line = lines_[host];
+  Peer& peer = peers_[host];
   request.place.step = step(host) + 1;
-  line.request = wire::encode(request);
-  line.is_open = true;
-  repeat(line);
+  peer.request = wire::encode(request);
+  peer.is_open = true;
+  repeat(peer);
 }
 
 void RequestTracker::close(int host) {
-  lines_[host].is_open = false;
-  lines_[host].request.body = {};
+  peers_[host].is_open = false;
+  peers_[host].request.body = {};
 }
 
-void RequestTracker::repeat(const Line& line) {
-  if (line.is_open) send(channel_, wire::subject_to(line.name), line.request);
+void RequestTracker::repeat(const Peer& peer) {
+  if (peer.is_open) send(channel_, wire::subject_to(peer.name), peer.request);
 }
 
 void RequestTracker::repeat_all() {
-  for (const Line& line : lines_) repeat(line);
+  for (const Peer& peer : peers_) repeat(peer);
 }
 
 void RequestTracker::repeat_after(double seconds) {
@@ -57,6 +57,8 @@ std::optional<RequestTracker::Reply> RequestTracker::next_reply(Instant until) {
       repeat_after(2 * interval_s_);
     } else if (delivery->kind == Delivery::Kind::connected) {
       repeat_all();
+    } else if (delivery->kind == Delivery::Kind::denied) {
+      log_.warning(delivery->content);
     } else if (std::optional<Reply> reply = take(*delivery)) {
       return reply;
     }
@@ -67,18 +69,17 @@ std::optional<RequestTracker::Reply> RequestTracker::next_reply(Instant until) {
 std::optional<RequestTracker::Reply> RequestTracker::take(const Delivery& delivery) {
   const auto found = host_of_subject_.find(delivery.subject);
   if (found == host_of_subject_.end()) {
-    strangers_.add(log_, in_quotes(delivery.subject),
-                   wire::Refusal("hosts.table does not list it"));
+    unlisted_.add(log_, in_quotes(delivery.subject), wire::Refusal("hosts.table does not list it"));
     return std::nullopt;
   }
   const int host = found->second;
-  Line& line = lines_[host];
+  Peer& peer = peers_[host];
   try {
     const wire::Frame frame = wire::parse_frame(delivery.content);
     if (frame.kind == wire::kKind<wire::Hello>) {
-      repeat(line);
-    } else if (line.is_open && frame.place == line.request.place) {
-      std::optional<wire::Message> whole = line.assembler.add(frame, line.most_bytes);
+      repeat(peer);
+    } else if (peer.is_open && frame.place == peer.request.place) {
+      std::optional<wire::Message> whole = peer.assembler.add(frame, peer.most_bytes);
       if (whole) return Reply{host, std::move(whole->body)};
     }
   } catch (const wire::Refusal& refusal) {
@@ -88,7 +89,7 @@ std::optional<RequestTracker::Reply> RequestTracker::take(const Delivery& delive
 }
 
 void RequestTracker::refuse(int host, const wire::Refusal& refusal) {
-  lines_[host].refusals.add(log_, "host " + lines_[host].name, refusal);
+  peers_[host].refusals.add(log_, "host " + peers_[host].name, refusal);
 }
 
 }  // namespace sunflock::internal

@@ -1,6 +1,6 @@
-// Makes requests and replies of a channel that loses, repeats and reorders. Each host has one open
-// request at most, which is sent again until it is closed. Only a reply to that request gets
-// through.
+// Reliable requests and replies over a channel that may lose, repeat and reorder messages. Each
+// host has at most one open request, which is sent again until it is closed. Other replies are
+// ignored.
 #pragma once
 
 #include <optional>
@@ -25,7 +25,7 @@ class RequestTracker {
 
   // Gives the message the host's next step, and replaces the host's open request with it.
   void ask(int host, wire::Message request);
-  std::uint32_t step(int host) const { return lines_[host].request.place.step; }
+  std::uint32_t step(int host) const { return peers_[host].request.place.step; }
 
   // Open requests are next repeated after this long, and then at ever longer intervals.
   void repeat_after(double seconds);
@@ -36,7 +36,7 @@ class RequestTracker {
   void close(int host);
 
  private:
-  struct Line {
+  struct Peer {
     std::string name;
     std::size_t most_bytes = 0;
     wire::Encoded request;
@@ -45,15 +45,15 @@ class RequestTracker {
     RefusalLog refusals;
   };
 
-  void repeat(const Line& line);
+  void repeat(const Peer& peer);
   void repeat_all();
   std::optional<Reply> take(const Delivery& delivery);
 
   Channel& channel_;
   const Log& log_;
-  std::vector<Line> lines_;
+  std::vector<Peer> peers_;
   std::unordered_map<std::string, int> host_of_subject_;
-  RefusalLog strangers_;
+  RefusalLog unlisted_;
   double interval_s_ = 1;
   Instant next_repeat_;
 };

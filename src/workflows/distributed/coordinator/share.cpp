@@ -18,7 +18,7 @@ using wire::Refusal;
 constexpr double kSlackKwPerHome = 1e-4;
 constexpr double kLargestKw = 1e9;        // Where a connection has no limit.
 constexpr double kMostKvarPerKw = 20;     // Of both limits together: a power factor of 0.05.
-constexpr double kLeastKvarAllowed = 10;  // For each home: one that is all but off the grid.
+constexpr double kLeastKvarAllowed = 10;  // For each home: its limits may be near zero.
 
 void check_within(std::span<const double> values, double least, double most, std::string_view field,
                   const Site& site) {

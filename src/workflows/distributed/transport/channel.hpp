@@ -1,4 +1,4 @@
-// The way to the other side. Like NATS itself it may lose a message, so the protocol repeats them.
+// A connection to the other side. Like NATS it may lose messages, so the protocol repeats them.
 #pragma once
 
 #include <algorithm>
@@ -32,6 +32,7 @@ struct Delivery {
     message,
     connected,  // For the first time or again. Messages may have been lost before it.
     trouble,    // The content is a line for the log.
+    denied,     // The server dropped a message of ours. The content names its subject.
     refused,    // The content says why trying again is of no use.
   };
   Kind kind = Kind::message;
@@ -50,7 +51,8 @@ class Channel {
   virtual std::optional<Delivery> receive(Instant until) = 0;
 
   // Waits until the server has all that was published, the connection is lost, or `until`.
-  virtual void flush(Instant until) = 0;
+  // Returns whether the server has it.
+  virtual bool flush(Instant until) = 0;
 
   virtual std::size_t max_payload() const = 0;
 

@@ -10,8 +10,8 @@ namespace sunflock::internal {
 
 void send(Channel& channel, const std::string& subject, const wire::Encoded& message);
 
-// The next message or new connection. Trouble is logged, and a refusal by the server is thrown as
-// an InputError.
+// The next message, new connection or denial. Trouble is logged, and a refused connection is
+// thrown as an InputError.
 std::optional<Delivery> next_delivery(Channel& channel, Instant until, const Log& log);
 
 // Logs one sender's refused messages, ever more rarely, so that it cannot fill the disk.

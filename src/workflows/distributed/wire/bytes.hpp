@@ -49,8 +49,8 @@ class Writer {
   std::string bytes_;
 };
 
-// Throws Refusal for bytes that run out or a value out of range. It believes no length before it
-// has seen the bytes, so it allocates in proportion to them.
+// Throws Refusal for bytes that run out or a value out of range. It checks each length against the
+// bytes left before it allocates.
 class Reader {
  public:
   explicit Reader(std::string_view bytes) : rest_(bytes) {}

@@ -9,7 +9,7 @@
 
 namespace sunflock::internal::wire {
 
-// A message whose body is still, or already, bytes.
+// A message whose body is encoded.
 struct Encoded {
   Place place;
   std::uint16_t kind = 0;  // An index into Body.

@@ -23,7 +23,7 @@ class Refusal : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Where a message stands in a conversation. A reply repeats its request's.
+// A message's position in the run. A reply repeats its request's.
 struct Place {
   std::uint64_t run = 0;        // A later run has a greater number.
   std::uint32_t step = 0;       // Counts the run's requests to this host, from 1.
@@ -41,7 +41,7 @@ struct Open {
   int slot_minutes = 0;
   bool three_phase = false;
   bool equal_weights = false;
-  double patience_s = 0;          // After this long without a request, the run is dead.
+  double patience_s = 0;          // After this long without a request, the host drops the run.
   std::uint64_t earlier_run = 0;  // Of a re-plan: the run whose plan it goes on from.
   int past_slots = 0;             // Those that keep that plan.
 
@@ -58,7 +58,7 @@ struct AskAlone {};
 
 // Ends the run. The proposal of Place::kept_step is the host's plan; with 0 it has none.
 struct Final {
-  std::uint64_t token = 0;  // That of the host's Outline, so that no recording can end a run.
+  std::uint64_t token = 0;  // That of the host's Outline, so a replayed message ends no run.
   Status status = Status::not_converged;
   double reward_per_kwh = 0;
   std::array<Matrix, 2> allowance_kw;  // Below and above each home's plan. Empty for no envelopes.

@@ -1,4 +1,4 @@
-// Each host has one subject in each direction, which is what the server's permissions rest on.
+// Each host has one subject in each direction, which the server's permissions name.
 #pragma once
 
 #include <algorithm>

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <set>
 #include <string_view>
 #include <utility>
 
@@ -36,6 +37,18 @@ void on_last_message(void* closure) { delete static_cast<Closure*>(closure); }
 void on_closed(natsConnection* /*connection*/, void* closure) {
   const Closure mailbox = *static_cast<Closure*>(closure);
   mailbox->update([&] { mailbox->is_closed = true; });
+}
+
+// The default handler prints. Other errors end the connection, or show in subscribe().
+void on_error(natsConnection* connection, natsSubscription* /*subscription*/, natsStatus status,
+              void* closure) {
+  const char* text = nullptr;
+  if (status != NATS_NOT_PERMITTED) return;
+  natsConnection_GetLastError(connection, &text);
+  std::string words = text == nullptr ? "" : text;
+  if (words.find("Publish") == std::string::npos) return;
+  const Closure mailbox = *static_cast<Closure*>(closure);
+  mailbox->update([&] { mailbox->denials.push_back(std::move(words)); });
 }
 
 // "(conn.c:733): SSL handshake error: ..." without the place.
@@ -77,12 +90,12 @@ class Connection {
     };
     set(natsOptions_SetURL, ("nats://" + address_).c_str());
     set(natsOptions_SetAllowReconnect, false);
-    set(natsOptions_SetSendAsap, true);  // Otherwise each message waits a millisecond for company.
+    set(natsOptions_SetSendAsap, true);  // Otherwise each message is buffered for a millisecond.
     set(natsOptions_SetTimeout, kStallMs);
     set(natsOptions_SetWriteDeadline, kStallMs);
     set(natsOptions_SetPingInterval, kStallMs);
     set(natsOptions_SetClosedCB, on_closed, &mailbox_);
-    set(natsOptions_SetErrorHandler, ignore_error, nullptr);
+    set(natsOptions_SetErrorHandler, on_error, &mailbox_);
     if (const Credential& credential = endpoint_.credential; !credential.user.empty()) {
       set(natsOptions_SetUserInfo, credential.user.c_str(), credential.password.c_str());
     }
@@ -96,10 +109,6 @@ class Connection {
     }
     return status;
   }
-
-  // The default handler prints. The errors that matter end the connection or show in subscribe().
-  static void ignore_error(natsConnection* /*connection*/, natsSubscription* /*subscription*/,
-                           natsStatus /*status*/, void* /*closure*/) {}
 
   bool connect_and_serve() {
     natsConnection* connection = nullptr;
@@ -119,7 +128,7 @@ class Connection {
     return subscription != nullptr;
   }
 
-  // The flush brings the server's verdict on the subscription.
+  // After the flush, any refusal of the subscription has arrived.
   Owned<natsSubscription> subscribe(natsConnection* connection) {
     natsSubscription* subscription = nullptr;
     auto* const closure = new Closure(mailbox_);
@@ -147,12 +156,20 @@ class Connection {
     box.deliver({Kind::connected, "", "connected to " + address_ + (endpoint_.tls ? ", TLS" : "")});
     has_connected_ = true;
     last_trouble_.clear();
+    denied_.clear();
 
     natsStatus status = NATS_OK;
     while (status == NATS_OK) {
       std::unique_lock lock(box.mutex);
-      box.for_connection.wait(
-          lock, [&] { return box.is_closed || box.is_stopping || !box.outbox.empty(); });
+      box.for_connection.wait(lock, [&] {
+        return box.is_closed || box.is_stopping || !box.outbox.empty() || !box.denials.empty();
+      });
+      if (!box.denials.empty()) {
+        const std::deque<std::string> denials = std::exchange(box.denials, {});
+        lock.unlock();
+        for (const std::string& words : denials) report_denial(words);
+        continue;
+      }
       if (box.is_stopping && box.outbox.empty()) return;
       if (box.is_closed) break;
       const Outgoing next = std::move(box.outbox.front());
@@ -173,11 +190,19 @@ class Connection {
                                     static_cast<int>(next.frame.size()));
     }
     const natsStatus status = natsConnection_FlushTimeout(connection, kStallMs);
-    mailbox_->update([&] { mailbox_->is_flushed = true; });
+    mailbox_->update([&] { mailbox_->is_flushed = status == NATS_OK; });
     return status;
   }
 
-  // What trying again will not cure; empty for the rest.
+  // Once for each subject and connection, since requests are repeated.
+  void report_denial(const std::string& words) {
+    if (!denied_.insert(words).second) return;
+    mailbox_->deliver({Kind::denied, "",
+                       "the server at " + address_ + " does not let " + endpoint_.credential.user +
+                           " publish: " + words});
+  }
+
+  // A fault that a retry will not fix; empty for the rest.
   std::string lasting_fault(natsStatus status, const std::string& text) const {
     if (status == NATS_CONNECTION_AUTH_FAILED) return "refused the credential: " + text;
     if (status == NATS_NOT_PERMITTED) {
@@ -190,7 +215,7 @@ class Connection {
     return "";
   }
 
-  // A server that once took this client may be in the middle of being set up anew.
+  // A refusal after an earlier connection is retried: the server may be being reconfigured.
   void report_failure(natsStatus status, const std::string& text) {
     const std::string fault = lasting_fault(status, text);
     const std::string line =
@@ -207,6 +232,7 @@ class Connection {
   Owned<natsOptions> options_{nullptr, natsOptions_Destroy};
   bool has_connected_ = false;
   std::string last_trouble_;
+  std::set<std::string> denied_;
 };
 
 }  // namespace

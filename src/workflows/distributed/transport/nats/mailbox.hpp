@@ -51,6 +51,7 @@ struct Mailbox {
   std::deque<Delivery> inbox;
   std::size_t inbox_bytes = 0;
   std::deque<Outgoing> outbox;
+  std::deque<std::string> denials;  // The server's words for publishing that it refused.
   bool is_connected = false;
   bool is_closed = false;  // libnats has finished with the present connection.
   bool is_flushed = false;

@@ -45,12 +45,13 @@ class NatsChannel final : public Channel {
     return delivery;
   }
 
-  void flush(Instant until) override {
+  bool flush(Instant until) override {
     box_->update([&] { box_->is_flushed = false; });
     publish("", "");
     std::unique_lock lock(box_->mutex);
     box_->for_caller.wait_until(lock, until,
                                 [&] { return box_->is_flushed || !box_->is_connected; });
+    return box_->is_flushed;
   }
 
   std::size_t max_payload() const override { return box_->max_payload; }
