@@ -138,6 +138,17 @@ class Benchmark:
         what = "`uk75` re-planned at noon with 1.3% less sun, rounds over the plan's"
         yield ratio_row(what, describe(again), again.rounds / balanced.rounds)
 
+    def warm(self) -> Iterator[Row]:
+        case = self.cases.reference("uk75")
+        kept, new = self.runner.follow_a_day(case)
+        cold = self.runner.plan(case, repeats=3 * self.repeats)
+        what = "`uk75`, a kept planner's next half hour, over a whole `plan`"
+        yield ratio_row(
+            what, f"{kept} against {cold.timing}", kept.timing.median / cold.timing.median
+        )
+        what = "The same, over a new planner's solve in memory"
+        yield ratio_row(what, str(new), kept.timing.median / new.timing.median)
+
     def step(self) -> Iterator[Row]:
         # Late, so that NumPy stays out of the memory peaks.
         from .home_step.timing import build_driver, measure

@@ -51,6 +51,15 @@ class PeerRun:
 
 
 @dataclass(frozen=True)
+class Solves:
+    timing: Timing
+    rounds: list[float]
+
+    def __str__(self) -> str:
+        return f"{self.timing}, {statistics.median(self.rounds):.0f} rounds"
+
+
+@dataclass(frozen=True)
 class Runner:
     binary: Path
     folder: Path
@@ -72,6 +81,15 @@ class Runner:
                 raise subprocess.CalledProcessError(code, command)
         summary = json.loads((out / "summary.json").read_text())
         return PlanRun(Timing(seconds), 1024 * peak_kib, summary, out)
+
+    def follow_a_day(self, case: Path) -> tuple[Solves, Solves]:
+        """A kept planner's solves and new planners', from warm_solve/driver.cpp."""
+        build = self.binary.parent
+        command = ["cmake", "--build", str(build), "--target", "warm_driver"]
+        subprocess.run(command, check=True, stdout=sys.stderr)
+        lines = subprocess.check_output([build / "warm_driver", case], text=True).splitlines()
+        columns = [[float(line.split()[column]) for line in lines] for column in range(4)]
+        return Solves(Timing(columns[0]), columns[1]), Solves(Timing(columns[2]), columns[3])
 
 
 def in_turn(repeats: int, *runs: Callable[[], PlanRun]) -> list[PlanRun]:

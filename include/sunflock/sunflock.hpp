@@ -3,9 +3,11 @@
 //     const sunflock::Plan plan = sunflock::plan(sunflock::Case("case.toml"));
 //     plan.write("out");
 //
-// Objects never change once made, are cheap to copy, and may be shared between threads.
+// A Case, a Plan and a Table never change once made, are cheap to copy, and may be shared between
+// threads.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <filesystem>
 #include <functional>
@@ -15,6 +17,7 @@
 #include <string_view>
 #include <vector>
 
+#include "sunflock/column.hpp"
 #include "sunflock/errors.hpp"
 #include "sunflock/summary.hpp"
 
@@ -24,6 +27,10 @@ namespace internal {
 struct Case;
 struct HandleAccess;
 struct ResultTable;
+namespace api {
+class CaseDraft;
+class KeptPlanner;
+}  // namespace api
 }  // namespace internal
 
 SUNFLOCK_API std::string_view version();
@@ -42,7 +49,27 @@ class SUNFLOCK_API Case {
 
  private:
   friend struct internal::HandleAccess;
+  Case() = default;
   std::shared_ptr<const internal::Case> state_;
+};
+
+// Makes a case without files. The keys are those of a case file, such as "horizon.start".
+class SUNFLOCK_API CaseBuilder {
+ public:
+  CaseBuilder();
+  CaseBuilder(const CaseBuilder& other);
+  CaseBuilder& operator=(const CaseBuilder& other);
+  ~CaseBuilder();
+
+  CaseBuilder& set(std::string_view key, std::string_view text);
+  CaseBuilder& set(std::string_view key, double number);
+  CaseBuilder& set_series(std::string_view key, const std::vector<double>& value_by_slot);
+  CaseBuilder& set_table(std::string_view key, const std::vector<Column>& columns);  // For a file.
+
+  Case build() const;  // Throws InputError.
+
+ private:
+  std::unique_ptr<internal::api::CaseDraft> draft_;
 };
 
 // The rows and columns of one of a plan's CSV files, before rounding. An unknown column, or a row
@@ -90,6 +117,41 @@ struct PlanOptions {
 };
 
 SUNFLOCK_API Plan plan(const Case& problem, const PlanOptions& options = {});
+
+// Plans one fleet again and again, each time from its last plan, and reads no file. One thread at a
+// time may use it; planners do not affect each other. Bad input throws InputError and changes
+// nothing. A series has a value for each slot of the present horizon.
+class SUNFLOCK_API Planner {
+ public:
+  explicit Planner(const Case& problem);
+  Planner(Planner&& other) noexcept;
+  Planner& operator=(Planner&& other) noexcept;
+  ~Planner();
+
+  std::chrono::sys_seconds start() const;
+
+  // Moves the horizon forwards by whole slots; set the new inputs after this. Each battery then
+  // holds what the last plan says, and series repeat by clock time until they are set.
+  void move_to(std::chrono::sys_seconds start);
+
+  // `name` is a column of the table of homes, such as "start_kwh", or a series, such as "load_kw".
+  void set_home(std::string_view id, std::string_view name, double value);
+  void set_home_series(std::string_view id, std::string_view name, std::span<const double> values);
+
+  void set_tariff(std::string_view name, std::span<const double> import_per_kwh,
+                  std::span<const double> export_per_kwh);
+
+  // In place of the market's history: one or more equally likely series, one after another.
+  void set_prices(std::span<const double> prices_per_kwh);
+
+  // An empty series is no limit.
+  void set_port_limits(std::span<const double> import_kw, std::span<const double> export_kw);
+
+  Plan solve(const PlanOptions& options = {});
+
+ private:
+  std::unique_ptr<internal::api::KeptPlanner> state_;
+};
 
 // Replays a written plan, and gives a line for each thing that it breaks.
 SUNFLOCK_API std::vector<std::string> verify(const Case& problem,

@@ -15,8 +15,7 @@
 #include <span>
 #include <string_view>
 
-#include "api/result.hpp"
-#include "model/replan.hpp"
+#include "api/planning.hpp"
 
 namespace sunflock::internal {
 
@@ -50,9 +49,14 @@ struct ResultHandle {
   std::vector<ResultTable> tables = result->tables();
 };
 
+// Gives each round to `progress`, and lets Python's signal handlers run, so that Ctrl-C raises.
+// Taking the lock can mean a wait, so without `progress` it is taken only now and then.
+api::RoundWatcher watch_rounds(nb::handle progress);
+
 void bind_cases(nb::module_& module);
 void bind_results(nb::module_& module);
 void bind_planning(nb::module_& module);
+void bind_planner(nb::module_& module);
 void bind_studies(nb::module_& module);
 void bind_power_flow(nb::module_& module);
 

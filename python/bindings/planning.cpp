@@ -9,8 +9,20 @@
 namespace sunflock::internal {
 namespace {
 
-// Gives each round to `progress`, and lets Python's signal handlers run, so that Ctrl-C raises.
-// Taking the lock can mean a wait, so without `progress` it is taken only now and then.
+ResultHandle plan_source(const CaseSource& source, const std::optional<ReplanParts>& earlier,
+                         int threads, nb::handle progress) {
+  const ThreadLimit limit(threads);
+  return {api::plan(
+      {.source = source, .earlier = from_parts(earlier), .on_round = watch_rounds(progress)})};
+}
+
+std::vector<std::string> verify_source(const CaseSource& source,
+                                       const std::filesystem::path& folder) {
+  return api::verify(*api::read(source), folder).faults;
+}
+
+}  // namespace
+
 api::RoundWatcher watch_rounds(nb::handle progress) {
   using Clock = std::chrono::steady_clock;
   return [progress, due = Clock::time_point()](const Round& round,
@@ -25,20 +37,6 @@ api::RoundWatcher watch_rounds(nb::handle progress) {
     due = Clock::now() + std::chrono::milliseconds(50);
   };
 }
-
-ResultHandle plan_source(const CaseSource& source, const std::optional<ReplanParts>& earlier,
-                         int threads, nb::handle progress) {
-  const ThreadLimit limit(threads);
-  return {api::plan(
-      {.source = source, .earlier = from_parts(earlier), .on_round = watch_rounds(progress)})};
-}
-
-std::vector<std::string> verify_source(const CaseSource& source,
-                                       const std::filesystem::path& folder) {
-  return api::verify(*api::read(source), folder).faults;
-}
-
-}  // namespace
 
 void bind_planning(nb::module_& module) {
   module.def("plan", plan_source, nb::arg(), nb::arg().none(), nb::arg(), nb::arg().none(),

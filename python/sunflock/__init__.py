@@ -8,6 +8,7 @@ from sunflock._core import VERSION
 from sunflock._errors import Error, InfeasibleError, InputError, NotConvergedError, PlanWarning
 from sunflock._flow import PowerFlow, power_flow
 from sunflock._plan import Plan, Round, plan, replan, verify
+from sunflock._planner import Planner
 from sunflock._risk import market_cost, solar_margin
 from sunflock._studies import Study, backtest, calibrate, sweep
 
@@ -21,6 +22,7 @@ __all__ = [
     "NotConvergedError",
     "Plan",
     "PlanWarning",
+    "Planner",
     "PowerFlow",
     "Round",
     "Study",

@@ -97,7 +97,7 @@ def plan(
     `progress` is called after each round, and an exception from it stops the planning.
     """
     source = Case(case, settings)._source()
-    result = Plan(_core.plan(source, None, *_run_options(threads, progress)))
+    result = Plan(_core.plan(source, None, *run_options(threads, progress)))
     warn(result._warnings())
     return result
 
@@ -120,7 +120,7 @@ def replan(
     files: dict[str, bytes] = {}
     with replan_parts(earlier, at, stored_kwh, files) as parts:
         source = Case(case, settings)._with_files(files)._source()
-        result = Plan(_core.plan(source, parts, *_run_options(threads, progress)))
+        result = Plan(_core.plan(source, parts, *run_options(threads, progress)))
     warn(result._warnings())
     return result
 
@@ -131,7 +131,7 @@ def verify(case: CaseLike, plan: Plan | FilePath, settings: Settings | None = No
         return _core.verify(Case(case, settings)._source(), folder)
 
 
-def _run_options(
+def run_options(
     threads: int | None, progress: Callable[[Round], object] | None
 ) -> tuple[int, Callable[..., object] | None]:
     if threads is not None and threads < 1:

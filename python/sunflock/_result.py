@@ -97,7 +97,7 @@ class _Tables(Mapping[str, pd.DataFrame]):
         return f"<tables: {', '.join(self)}>"
 
 
-def _times(stamps: list[str], zone: str) -> pd.DatetimeIndex:
+def slot_times(stamps: list[str], zone: str) -> pd.DatetimeIndex:
     is_offset = zone.startswith(("+", "-"))
     clock = datetime.datetime.strptime(zone, "%z").tzinfo if is_offset else ZoneInfo(zone)
     return pd.to_datetime(stamps, utc=True, format="ISO8601").tz_convert(clock).rename("time")
@@ -105,7 +105,7 @@ def _times(stamps: list[str], zone: str) -> pd.DatetimeIndex:
 
 def _keys(name: str, texts: list[str], zone: str) -> "pd.Index[Any]":
     if name == "time":
-        return _times(texts, zone)
+        return slot_times(texts, zone)
     if name == "day":
         return pd.to_datetime(texts)
     if "." in name:  # A key of the case, which a sweep varies.
@@ -142,7 +142,7 @@ def _frame(result: _core.Result, place: int) -> pd.DataFrame:
             levels.append(pd.Index(level, name=name))
             codes.append(np.repeat(code_by_item, rows_per_item))
     if stamps:
-        levels.append(_times(stamps, result.time_zone))
+        levels.append(slot_times(stamps, result.time_zone))
         codes.append(np.tile(np.arange(len(stamps)), len(frame) // len(stamps)))
     index = pd.MultiIndex(levels, codes, names=[level.name for level in levels])
     frame.index = index if index.nlevels > 1 else index.get_level_values(0)

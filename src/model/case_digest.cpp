@@ -66,7 +66,7 @@ class Digest {
   void add(const Coupled& coupled) {
     const auto& [balanced, phases] = coupled;
     add(balanced);
-    for (const auto& row : phases) add(std::span<const Complex>(row));
+    add(std::string_view(reinterpret_cast<const char*>(phases.data()), sizeof phases));
   }
 
   void add(const std::array<double, 3>& numbers) { add(std::span<const double>(numbers)); }
@@ -196,6 +196,8 @@ std::string case_digest(const Case& problem) {
   const auto& [horizon, grid, market, solar, homes, solver, output, warnings] = problem;
   return Digest(horizon, grid, market, solar, homes, solver).text();
 }
+
+std::string case_digest(const Grid& grid) { return Digest(grid).text(); }
 
 std::string case_digest(const Horizon& horizon, const Homes& homes, const Solar& solar) {
   return Digest(horizon, homes, solar).text();

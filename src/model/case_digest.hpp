@@ -11,6 +11,9 @@ namespace sunflock::internal {
 // Of all that decides which plan is best: not the limits on rounds and time, nor what is written.
 std::string case_digest(const Case& problem);
 
+// Of the feeder and its limits.
+std::string case_digest(const Grid& grid);
+
 // Of a host's part.
 std::string case_digest(const Horizon& horizon, const Homes& homes, const Solar& solar);
 

@@ -32,6 +32,9 @@ def test_a_program_builds_against_the_installed_library(prefix, tmp_path):
     output_of("cmake", "--build", build)
     assert "optimal" in output_of(build / "first_plan", cwd=tmp_path)
     output_of(prefix / "bin" / "sunflock", "verify", "example", "example/plan", cwd=tmp_path)
+    # It fills at 2 kW, to 1 + 2 * 0.95 kWh. In the spike it gives its full 2 kW, for a load of 1.
+    spike = output_of(build / "keep_planning", cwd=tmp_path).splitlines()[-1]
+    assert float(spike.split()[-2]) == pytest.approx(-1, abs=1e-3)
 
 
 def test_the_command_names_its_module_where_that_is_missing(run, binary, planned, tmp_path):
@@ -47,9 +50,9 @@ def test_the_command_names_its_module_where_that_is_missing(run, binary, planned
     assert "apt-get" not in result.stderr
 
 
-def test_the_manual_shows_that_program():
-    program = (ROOT / "examples" / "library" / "first_plan.cpp").read_text()
-    assert program in (ROOT / "docs" / "library.md").read_text()
+def test_the_manual_shows_those_programs():
+    for program in (ROOT / "examples" / "library").glob("*.cpp"):
+        assert program.read_text() in (ROOT / "docs" / "library.md").read_text()
 
 
 def test_the_library_exports_only_its_interface(prefix):

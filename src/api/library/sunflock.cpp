@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "api/case_draft.hpp"
 #include "api/cases.hpp"
+#include "api/planner.hpp"
 #include "api/planning.hpp"
 #include "model/parallel.hpp"
 
@@ -29,6 +31,12 @@ struct Plan::State {
 struct internal::HandleAccess {
   static std::shared_ptr<const Case> problem(const sunflock::Case& handle) { return handle.state_; }
 
+  static sunflock::Case make_case(std::shared_ptr<const Case> problem) {
+    sunflock::Case handle;
+    handle.state_ = std::move(problem);
+    return handle;
+  }
+
   static sunflock::Plan make_plan(std::shared_ptr<const api::PlanResult> result) {
     sunflock::Plan handle;
     handle.state_ =
@@ -51,6 +59,43 @@ Case::Case(const std::filesystem::path& path, const std::vector<std::string>& ov
     : state_(api::read({path, overrides})) {}
 
 const std::vector<std::string>& Case::warnings() const { return state_->warnings; }
+
+CaseBuilder::CaseBuilder() : draft_(std::make_unique<api::CaseDraft>()) {}
+
+CaseBuilder::CaseBuilder(const CaseBuilder& other)
+    : draft_(std::make_unique<api::CaseDraft>(*other.draft_)) {}
+
+CaseBuilder& CaseBuilder::operator=(const CaseBuilder& other) {
+  if (this != &other) *draft_ = *other.draft_;
+  return *this;
+}
+
+CaseBuilder::~CaseBuilder() = default;
+
+CaseBuilder& CaseBuilder::set(std::string_view key, std::string_view text) {
+  draft_->set_text(key, text);
+  return *this;
+}
+
+CaseBuilder& CaseBuilder::set(std::string_view key, double number) {
+  draft_->set_number(key, number);
+  return *this;
+}
+
+CaseBuilder& CaseBuilder::set_series(std::string_view key,
+                                     const std::vector<double>& value_by_slot) {
+  draft_->set_series(key, value_by_slot);
+  return *this;
+}
+
+CaseBuilder& CaseBuilder::set_table(std::string_view key, const std::vector<Column>& columns) {
+  draft_->set_table(key, columns);
+  return *this;
+}
+
+Case CaseBuilder::build() const {
+  return internal::HandleAccess::make_case(api::read(draft_->source()));
+}
 
 std::size_t Table::rows() const {
   return static_cast<std::size_t>(state_->items) * state_->rows_per_item();
@@ -104,6 +149,49 @@ Plan plan(const Case& problem, const PlanOptions& options) {
   const internal::ThreadLimit threads(options.threads);
   return internal::HandleAccess::make_plan(
       api::plan(internal::HandleAccess::problem(problem), watcher_of(options)));
+}
+
+Planner::Planner(const Case& problem)
+    : state_(std::make_unique<api::KeptPlanner>(internal::HandleAccess::problem(problem))) {}
+
+Planner::Planner(Planner&& other) noexcept = default;
+Planner& Planner::operator=(Planner&& other) noexcept = default;
+Planner::~Planner() = default;
+
+std::chrono::sys_seconds Planner::start() const {
+  return std::chrono::sys_seconds(std::chrono::seconds(state_->horizon().start));
+}
+
+void Planner::move_to(std::chrono::sys_seconds start) {
+  state_->move_to(start.time_since_epoch().count());
+}
+
+void Planner::set_home(std::string_view id, std::string_view name, double value) {
+  state_->set_home(id, name, value);
+}
+
+void Planner::set_home_series(std::string_view id, std::string_view name,
+                              std::span<const double> values) {
+  state_->set_home_series(id, name, values);
+}
+
+void Planner::set_tariff(std::string_view name, std::span<const double> import_per_kwh,
+                         std::span<const double> export_per_kwh) {
+  state_->set_tariff(name, import_per_kwh, export_per_kwh);
+}
+
+void Planner::set_prices(std::span<const double> prices_per_kwh) {
+  state_->set_prices(prices_per_kwh);
+}
+
+void Planner::set_port_limits(std::span<const double> import_kw,
+                              std::span<const double> export_kw) {
+  state_->set_port_limits(import_kw, export_kw);
+}
+
+Plan Planner::solve(const PlanOptions& options) {
+  const internal::ThreadLimit threads(options.threads);
+  return internal::HandleAccess::make_plan(state_->solve(watcher_of(options)));
 }
 
 std::vector<std::string> verify(const Case& problem, const std::filesystem::path& folder) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/numerics/dot.hpp"
+#include "model/slot_series.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -39,8 +40,7 @@ Case open_part(const Case& problem, const Bid& earlier, int past_slots,
   Case open = problem;
   open.horizon = open_part(problem.horizon, past_slots);
   open.homes = open_part(std::move(open.homes), past_slots, stored_kwh);
-  drop_past_of(past_slots, open.grid.import_limit_kw, open.grid.export_limit_kw,
-               open.grid.load_factor);
+  for_each_series(open.grid, [&](auto& series) { drop_past(past_slots, series); });
   open.grid.past_peak_kw = largest_size(std::span(earlier.port_kw).first(past_slots));
   return open;
 }
@@ -53,14 +53,9 @@ Horizon open_part(Horizon horizon, int past_slots) {
 }
 
 Homes open_part(Homes homes, int past_slots, std::span<const double> stored_kwh) {
-  for (Tariff& tariff : homes.tariffs) {
-    drop_past_of(past_slots, tariff.import_per_kwh, tariff.export_per_kwh);
-  }
-  for (int index = 0; index < count(homes.list); ++index) {
-    Home& home = homes.list[index];
-    home.battery.start_kwh = stored_kwh[index];
-    for (const HomeSeriesAttribute& series : kHomeSeries)
-      drop_past(past_slots, series.field.of(home));
+  for_each_series(homes, [&](Series& series) { drop_past(past_slots, series); });
+  for (int home = 0; home < count(homes.list); ++home) {
+    homes.list[home].battery.start_kwh = stored_kwh[home];
   }
   return homes;
 }

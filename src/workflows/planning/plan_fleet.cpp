@@ -1,3 +1,5 @@
+#include "workflows/planning/plan_fleet.hpp"
+
 #include <algorithm>
 #include <string_view>
 #include <unordered_map>
@@ -8,30 +10,10 @@
 #include "engine/solver/ac/ac_aggregator.hpp"
 #include "engine/solver/cone/cone_aggregator.hpp"
 #include "engine/solver/search.hpp"
-#include "workflows/planning/planner.hpp"
 #include "workflows/planning/verdict.hpp"
 
 namespace sunflock::internal {
 namespace {
-
-// An earlier plan's prices at the fleet's sites: the mean over each site's phases.
-Matrix site_prices(const Grid& grid, std::span<const Site> sites, const Plan& start) {
-  std::unordered_multimap<std::string_view, int> rows;
-  for (int row = 0; row < count(start.flow.terminals); ++row) {
-    rows.emplace(grid.feeder.buses[start.flow.terminals[row].bus].name, row);
-  }
-  Matrix prices(count(sites), start.terminal_price_per_kwh.columns());
-  for (int site = 0; site < count(sites); ++site) {
-    const double share = grid.phases == 1 ? 1 : 1.0 / phase_count(sites[site].phases);
-    for (auto [at, end] = rows.equal_range(sites[site].bus); at != end; ++at) {
-      if ((start.flow.terminals[at->second].phases & sites[site].phases) == Phases::none) continue;
-      for (int slot = 0; slot < prices.columns(); ++slot) {
-        prices(site, slot) += share * start.terminal_price_per_kwh(at->second, slot);
-      }
-    }
-  }
-  return prices;
-}
 
 std::unique_ptr<Aggregator> make_aggregator(const SolverSettings& solver,
                                             const AggregatorInputs& inputs) {
@@ -41,12 +23,12 @@ std::unique_ptr<Aggregator> make_aggregator(const SolverSettings& solver,
 
 class FleetPlanner {
  public:
-  FleetPlanner(const Case& problem, Fleet& fleet, const PlanOptions& options)
+  FleetPlanner(const Case& problem, Fleet& fleet, FeederTrees& trees, const PlanOptions& options)
       : problem_(problem),
         fleet_(fleet),
         options_(options),
         hours_(problem.horizon.slot_hours()),
-        trees_(make_radial_trees(problem.grid, fleet.outline().sites)),
+        trees_(trees),
         port_(problem.grid, options.bid_kw, problem.market.deviation_per_kwh) {}
 
   // The search sees the reduced feeder. Should a bus that it left out break a limit, which takes
@@ -56,31 +38,22 @@ class FleetPlanner {
       rounds_ = options_.resume->rounds;
       resumed_prices_ = options_.resume->price_per_kwh;
     }
-    std::vector<int> pinned_buses;
-    Plan plan = search_and_replay(pinned_buses, options_.start);
-    while (const std::optional<int> bus = bus_left_out(plan, pinned_buses)) {
-      pinned_buses.push_back(*bus);
-      plan = search_and_replay(pinned_buses, &plan);
-    }
+    Plan plan = search_and_replay(options_.start);
+    while (pin_bus_left_out(plan)) plan = search_and_replay(&plan);
     return plan;
   }
 
  private:
-  std::optional<int> bus_left_out(const Plan& plan, std::span<const int> pinned_buses) const {
-    if (!search_met_limits_ || plan.limits.empty() || plan.limits.front().excess <= 1) return {};
+  bool pin_bus_left_out(const Plan& plan) {
+    if (!search_met_limits_ || plan.limits.empty() || plan.limits.front().excess <= 1) return false;
     const LimitReading& worst = plan.limits.front();
-    if (worst.limit != Limit::low_voltage && worst.limit != Limit::high_voltage) return {};
-    const int bus = plan.flow.terminals[worst.row].bus;
-    if (std::ranges::count(pinned_buses, bus) > 0) return {};
-    return bus;
+    if (worst.limit != Limit::low_voltage && worst.limit != Limit::high_voltage) return false;
+    return trees_.pin(plan.flow.terminals[worst.row].bus);
   }
 
-  Plan search_and_replay(std::span<const int> pinned_buses, const Plan* start) {
-    std::vector<RadialTree> reduced;
-    reduced.reserve(trees_.size());
-    for (const RadialTree& tree : trees_) reduced.push_back(reduce(tree, pinned_buses));
+  Plan search_and_replay(const Plan* start) {
     MarketStep market(problem_.market, hours_, options_.past_port_kw);
-    const AggregatorInputs inputs{problem_.grid, reduced, fleet_.outline(), port_, market};
+    const AggregatorInputs inputs{problem_.grid, trees_.reduced(), fleet_.outline(), port_, market};
     const std::unique_ptr<Aggregator> aggregator = make_aggregator(problem_.solver, inputs);
 
     Matrix prices = std::exchange(resumed_prices_, {});
@@ -109,7 +82,7 @@ class FleetPlanner {
   }
 
   Plan replay(const Incumbent& kept) const {
-    PricedFlow replayed = priced_flow(problem_.grid, trees_, kept.proposal.grid_kw,
+    PricedFlow replayed = priced_flow(problem_.grid, trees_.whole(), kept.proposal.grid_kw,
                                       fleet_.outline().reactive_kvar, &kept.prices);
     Plan plan;
     plan.flow = std::move(replayed.flow);
@@ -146,7 +119,7 @@ class FleetPlanner {
   Fleet& fleet_;
   const PlanOptions& options_;
   double hours_;
-  std::vector<RadialTree> trees_;
+  FeederTrees& trees_;
   PortTerms port_;
   std::vector<Round> rounds_;
   Matrix resumed_prices_;
@@ -155,11 +128,50 @@ class FleetPlanner {
 
 }  // namespace
 
+FeederTrees::FeederTrees(const Grid& grid, std::span<const Site> sites)
+    : whole_(make_radial_trees(grid, sites)) {
+  reduce_all();
+}
+
+bool FeederTrees::pin(int bus) {
+  if (std::ranges::count(pinned_buses_, bus) > 0) return false;
+  pinned_buses_.push_back(bus);
+  reduce_all();
+  return true;
+}
+
+void FeederTrees::reduce_all() {
+  reduced_.clear();
+  for (const RadialTree& tree : whole_) reduced_.push_back(reduce(tree, pinned_buses_));
+}
+
+Matrix site_prices(const Grid& grid, std::span<const Site> sites, const Plan& plan) {
+  std::unordered_multimap<std::string_view, int> rows;
+  for (int row = 0; row < count(plan.flow.terminals); ++row) {
+    rows.emplace(grid.feeder.buses[plan.flow.terminals[row].bus].name, row);
+  }
+  Matrix prices(count(sites), plan.terminal_price_per_kwh.columns());
+  for (int site = 0; site < count(sites); ++site) {
+    const double share = grid.phases == 1 ? 1 : 1.0 / phase_count(sites[site].phases);
+    for (auto [at, end] = rows.equal_range(sites[site].bus); at != end; ++at) {
+      if ((plan.flow.terminals[at->second].phases & sites[site].phases) == Phases::none) continue;
+      for (int slot = 0; slot < prices.columns(); ++slot) {
+        prices(site, slot) += share * plan.terminal_price_per_kwh(at->second, slot);
+      }
+    }
+  }
+  return prices;
+}
+
 Plan plan_fleet(const Case& problem, Fleet& fleet, const PlanOptions& options) {
-  FleetPlanner planner(problem, fleet, options);  // A bad feeder is reported before a bad home.
+  FeederTrees trees(problem.grid, fleet.outline().sites);
+  return plan_fleet(problem, fleet, trees, options);
+}
+
+Plan plan_fleet(const Case& problem, Fleet& fleet, FeederTrees& trees, const PlanOptions& options) {
   Plan plan;
   if (fleet.outline().impossible.empty()) {
-    plan = planner.run();
+    plan = FleetPlanner(problem, fleet, trees, options).run();
   } else {
     plan.summary = {Status::infeasible, name_of(StopReason::infeasible),
                     fleet.outline().impossible};

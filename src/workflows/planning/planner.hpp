@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <functional>
+#include <memory>
 #include <optional>
 
 #include "model/case.hpp"
@@ -36,8 +37,29 @@ struct PlanOptions {
   }
 };
 
-// Plans the case with its homes in this process.
-Plan plan_case(const Case& problem, const PlanOptions& options = {});
+// Plans one case after another, with the homes in this process. Each solve starts from the last
+// one's schedules and prices, moved to the new horizon, and keeps the feeder's trees. Anything in
+// the case may change in between: other homes, or a last plan outside the limits, only mean a cold
+// start. Planners share nothing, and one thread at a time may use each.
+class Planner {
+ public:
+  Planner();
+  Planner(Planner&&) noexcept;
+  Planner& operator=(Planner&&) noexcept;
+  ~Planner();
+
+  // options.start, if it is set, takes the place of the last solve.
+  Plan solve(const Case& problem, const PlanOptions& options = {}) &;
+  Plan solve(const Case& problem, const PlanOptions& options = {}) &&;  // Keeps nothing.
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+inline Plan plan_case(const Case& problem, const PlanOptions& options = {}) {
+  return Planner().solve(problem, options);
+}
 
 // The aggregator's part, for homes anywhere: problem.homes and problem.solar are not read. The
 // result has no schedules, accounts or settlement: the fleet holds the kept schedules, and

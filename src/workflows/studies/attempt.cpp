@@ -79,12 +79,11 @@ void record_failure(PlanRecord& record, const std::function<void()>& work) {
   }
 }
 
-Attempt attempt_plan(const Case& problem, bool settle, const Attempt* earlier,
+Attempt attempt_plan(Planner& planner, const Case& problem, bool settle,
                      const StopCheck& check_stop) {
   return attempt_with(problem, check_stop, [&](PlanOptions options) {
     options.settle = settle;
-    if (earlier != nullptr && earlier->record.succeeded()) options.start = &earlier->plan;
-    return plan_case(problem, options);
+    return planner.solve(problem, options);
   });
 }
 

@@ -23,8 +23,8 @@ struct Attempt {
   PlanRecord record;
 };
 
-// `earlier` is a warm start, used only if it succeeded. It must come from the same task.
-Attempt attempt_plan(const Case& problem, bool settle, const Attempt* earlier,
+// A planner must serve one task alone, so that no task's result depends on which others ran.
+Attempt attempt_plan(Planner& planner, const Case& problem, bool settle,
                      const StopCheck& check_stop);
 
 Attempt attempt_replan(const Case& problem, const Replan& replan, const StopCheck& check_stop);

@@ -54,7 +54,8 @@ void play_day(Case problem, const Series& real_price_per_kwh, const StopCheck& c
     day.outcomes[static_cast<int>(strategy)] = {plan, problem.horizon.slot_hours() * cost};
   };
 
-  Attempt last = attempt_plan(problem, true, nullptr, check_stop);
+  Planner planner;
+  Attempt last = attempt_plan(planner, problem, true, check_stop);
   day.warnings = last.plan.summary.warnings;
   settle_at_real_prices(Strategy::plan, last.record);
   if (day.failed()) return;
@@ -62,7 +63,7 @@ void play_day(Case problem, const Series& real_price_per_kwh, const StopCheck& c
 
   // Each baseline starts from the one before. Foresight is last, so that none inherits from it.
   const auto plan_baseline = [&](Strategy strategy) {
-    last = attempt_plan(problem, false, &last, check_stop);
+    last = attempt_plan(planner, problem, false, check_stop);
     settle_at_real_prices(strategy, last.record);
   };
   Market& market = problem.market;

@@ -154,10 +154,11 @@ std::string Calibration::run_at(std::span<const double> radii, int task,
   problem.market = market_of_days(problem_.market, days.drawn);
 
   CalibrationRun run;
+  Planner planner;
   Attempt last;
   for (const double radius : radii) {
     problem.market.radius_per_kwh = radius;
-    last = attempt_plan(problem, false, &last, check_stop);
+    last = attempt_plan(planner, problem, false, check_stop);
     CalibrationTrial trial{.run = task + 1, .radius_per_kwh = radius, .plan = last.record};
     const Series port_kw = std::exchange(trial.plan.port_kw, {});
     if (trial.plan.succeeded()) {

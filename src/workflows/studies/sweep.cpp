@@ -152,8 +152,9 @@ std::string Sweep::run_task(int task, const StopCheck& check_stop) const {
   record_failure(point.plan, [&] {
     const Case problem = reader().read({overrides_at(task)});
     const std::optional<Replan> replan = replan_of(problem);
+    Planner planner;
     const Attempt attempt = replan ? attempt_replan(problem, *replan, check_stop)
-                                   : attempt_plan(problem, true, nullptr, check_stop);
+                                   : attempt_plan(planner, problem, true, check_stop);
     point.plan = attempt.record;
     point.warnings = attempt.plan.summary.warnings;
     if (point.plan.has_plan) add_plan_figures(problem, attempt.plan, point);

@@ -1,0 +1,6 @@
+add_executable(warm_driver driver.cpp)
+target_link_libraries(warm_driver PRIVATE sunflock::sunflock)
+set_target_properties(warm_driver PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+if(NOT SUNFLOCK_TESTS)
+  set_target_properties(warm_driver PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
