@@ -7,6 +7,7 @@
 #   make bench      time sunflock beside general solvers
 #   make experiments  redraw docs/experiments.md; ONLY=table3 refreshes its timings alone
 #   make lint       formatting, clang-tidy, ruff and mypy
+#   make hooks      format and check each commit, with pre-commit
 #   make sanitize   the C++ tests under the address and undefined-behaviour sanitizers
 #   make install    into PREFIX
 
@@ -23,7 +24,7 @@ PROJECT_FILES := git ls-files --cached --others --exclude-standard
 # Packages are installed uncompiled, so what the tests import must be cached as they go.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: all demo demo-distributed test bench experiments lint format sanitize install clean
+.PHONY: all demo demo-distributed test bench experiments python-packages lint format hooks sanitize install clean
 .NOTPARALLEL:
 
 all:
@@ -58,7 +59,9 @@ bench: all .venv/has-bench
 experiments: all .venv/has-experiments
 	$(PYTHON) -m experiments $(ONLY)
 
-lint: .venv/has-test .venv/has-experiments .venv/has-lint
+python-packages: .venv/has-test .venv/has-experiments .venv/has-lint
+
+lint: python-packages
 	@$(INSTALL_PACKAGES) build test lint
 	$(PROJECT_FILES) '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
 	$(PYTHON) -m ruff format --check
@@ -71,6 +74,10 @@ format: .venv/has-lint
 	@$(INSTALL_PACKAGES) lint
 	$(PROJECT_FILES) '*.cpp' '*.hpp' | xargs clang-format -i
 	$(PYTHON) -m ruff format
+
+hooks: .venv/has-lint .venv/has-hooks
+	@$(INSTALL_PACKAGES) lint
+	$(PYTHON) -m pre_commit install
 
 sanitize:
 	@$(INSTALL_PACKAGES) build test
