@@ -28,6 +28,9 @@ function(sunflock_module name)
   target_link_libraries(sunflock_${name} PUBLIC sunflock_headers ${ARG_DEPENDS})
   if(ARG_HOT)
     target_compile_options(sunflock_${name} PRIVATE $<$<CONFIG:Release>:-O3>)
+    # Under the sanitizers, such code takes longer to test than to optimise. They make the
+    # optimiser's warnings unreliable, so those are left to the release build.
+    target_compile_options(sunflock_${name} PRIVATE "$<$<BOOL:${SUNFLOCK_SANITIZE}>:-O1;-w>")
   endif()
 endfunction()
 
