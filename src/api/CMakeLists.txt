@@ -1,3 +1,4 @@
-sunflock_module(api DEPENDS sunflock_example sunflock_report sunflock_split sunflock_studies
+sunflock_module(api DEPENDS sunflock_dispatch sunflock_dispatch_files
+                            sunflock_example sunflock_report sunflock_split sunflock_studies
                             sunflock_study_files sunflock_verify)
 add_subdirectory(library)

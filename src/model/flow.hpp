@@ -50,6 +50,7 @@ struct LimitReading {
   double allowed = 0;  // The limit, in the same unit.
   double excess = 0;   // In multiples of the tolerance: above 1 is broken, above -1 binds.
   int slots_binding = 0;
+  int slots_broken = 0;
 };
 
 }  // namespace sunflock::internal

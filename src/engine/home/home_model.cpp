@@ -57,8 +57,22 @@ const double* data_or_null(const Series& series) {
 
 }  // namespace
 
+Equipment equipment_of(const Home& home, Inverter inverter) {
+  const Battery& battery = home.battery;
+  Equipment equipment;
+  equipment.charging = Efficiency(battery.charge_efficiency);
+  equipment.discharging = Efficiency(battery.discharge_efficiency);
+  equipment.inverting = Efficiency(home.inverter_efficiency);
+  equipment.rectifying =
+      inverter == Inverter::two_way ? equipment.inverting : Efficiency(equipment.inverting.inverse);
+  equipment.max_gain_kw = battery.charge_kw * equipment.charging.value;
+  equipment.min_gain_kw = -battery.discharge_kw * equipment.discharging.inverse;
+  return equipment;
+}
+
 HomeModel::HomeModel(const Home& home, Inverter inverter, double margin, double slot_hours)
-    : start(home.battery.start_kwh / slot_hours),
+    : equipment(equipment_of(home, inverter)),
+      start(home.battery.start_kwh / slot_hours),
       floor(std::min(home.battery.min_kwh / slot_hours, start)),
       ceiling(std::max(home.battery.capacity_kwh / slot_hours, start)),
       end_floor(std::max(home.battery.end_kwh / slot_hours, floor)),
@@ -73,16 +87,10 @@ HomeModel::HomeModel(const Home& home, Inverter inverter, double margin, double 
       import_envelope_kw(data_or_null(home.import_envelope_kw)),
       export_envelope_kw(data_or_null(home.export_envelope_kw)),
       floors(home.battery.reserve_kwh) {
-  const Battery& battery = home.battery;
-  equipment.charging = Efficiency(battery.charge_efficiency);
-  equipment.discharging = Efficiency(battery.discharge_efficiency);
-  equipment.inverting = Efficiency(home.inverter_efficiency);
-  equipment.rectifying =
-      inverter == Inverter::two_way ? equipment.inverting : Efficiency(equipment.inverting.inverse);
   // No slot can move more than the battery holds, so one without capacity has no power either.
   const double room = ceiling - floor;
-  equipment.max_gain_kw = std::min(battery.charge_kw * equipment.charging.value, room);
-  equipment.min_gain_kw = -std::min(battery.discharge_kw * equipment.discharging.inverse, room);
+  equipment.max_gain_kw = std::min(equipment.max_gain_kw, room);
+  equipment.min_gain_kw = std::max(equipment.min_gain_kw, -room);
 
   for (double& least : floors) least = std::max(least / slot_hours, floor);
   if (!floors.empty()) floors.back() = std::max(floors.back(), end_floor);

@@ -7,6 +7,9 @@
 
 namespace sunflock::internal {
 
+// With the battery's rated powers.
+Equipment equipment_of(const Home& home, Inverter inverter);
+
 // What is kept for each home: its constants, and where its series are. Absent series are null.
 struct HomeModel {
   HomeModel() = default;

@@ -34,6 +34,8 @@ class Gauge {
     readings.push_back(*tightest);
     readings.back().slots_binding = static_cast<int>(
         std::ranges::count_if(slots_, [](const LimitReading& slot) { return slot.excess > -1; }));
+    readings.back().slots_broken = static_cast<int>(
+        std::ranges::count_if(slots_, [](const LimitReading& slot) { return slot.excess > 1; }));
   }
 
  private:
@@ -96,7 +98,8 @@ std::vector<LimitReading> read_limits(const Grid& grid, const Flow& flow,
     readings.push_back({.limit = Limit::collapse,
                         .slot = flow.unsolved_slots.front(),
                         .excess = kNoLimit,
-                        .slots_binding = count(flow.unsolved_slots)});
+                        .slots_binding = count(flow.unsolved_slots),
+                        .slots_broken = count(flow.unsolved_slots)});
   }
   for (Gauge* gauge : {&low, &high, &rating, &imports, &exports, &head_imports, &head_exports}) {
     gauge->report(readings);

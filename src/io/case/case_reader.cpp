@@ -13,7 +13,7 @@ namespace {
 Setting with_overrides(Setting root, const Overrides& overrides) {
   for (const std::string& assignment : overrides) apply_override(root, assignment);
   check_sections(root, {"horizon", "feeder", "market", "solar", "homes", "tariffs", "solver",
-                        "settlement", "envelopes", "report"});
+                        "settlement", "envelopes", "report", "controls", "dispatch", "simulate"});
   return root;
 }
 
@@ -103,6 +103,16 @@ Horizon CaseReader::horizon(const ReadOptions& options) const {
 Hindsight CaseReader::hindsight(const ReadOptions& options) const {
   return state_->with(options, [](const Setting& root, const CaseContext& context) {
     return Hindsight{read_real_prices(root, context), read_later_shortfalls(root, context)};
+  });
+}
+
+LiveCase CaseReader::live(const ReadOptions& options) const {
+  return state_->with(options, [](const Setting& root, CaseContext context) {
+    LiveCase result{.dispatch = read_dispatch(root), .simulate = read_simulate(root)};
+    context.histories = &result.histories;
+    context.reuse_series = true;
+    result.problem = read_sections(root, context).value;
+    return result;
   });
 }
 

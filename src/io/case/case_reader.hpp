@@ -26,6 +26,7 @@ struct ReadOptions {
   Overrides overrides;                     // On top of the reader's own.
   std::optional<UnixSeconds> start;        // In place of horizon.start, on the case's clock.
   std::optional<UnixSeconds> known_until;  // In place of market.known_until.
+  std::optional<int> slots;  // In place of horizon.slots. A list of values then repeats in time.
 
   // Where a series for the homes does not cover the horizon but holds one other horizon's worth,
   // use that by clock time, with a warning.
@@ -37,6 +38,8 @@ struct Hindsight {
   std::optional<Series> prices_per_kwh;  // Of the horizon's slots; nothing if one is missing.
   std::vector<double> shortfalls;        // Of the dated daylight samples after known_until.
 };
+
+struct LiveCase;
 
 struct DescribedCase {
   Case value;
@@ -57,6 +60,10 @@ class CaseReader {
   DescribedCase describe(const ReadOptions& options = {}) const;
   Horizon horizon(const ReadOptions& options = {}) const;  // Reads no other file.
   Hindsight hindsight(const ReadOptions& options = {}) const;
+
+  // For running the fleet. A fault in one home's load or sun is a warning, and market.forecast is
+  // left to the caller.
+  LiveCase live(const ReadOptions& options) const;
 
  private:
   struct State;

@@ -103,7 +103,7 @@ CaseContext read_context(const Setting& root, const FileSystem& files, const Rea
   const UnixSeconds one_day = zone.to_unix(zone.to_local(start) + kDaySeconds) - start;
   const int slots = section.whole_number("slots", 1, limits::kSlots)
                         .value_or(std::max(static_cast<int>(one_day / 60 / minutes), 1));
-  const Horizon horizon = make_horizon(start, slots, minutes, zone);
+  const Horizon horizon = make_horizon(start, options.slots.value_or(slots), minutes, zone);
 
   const Setting* market = root.find("market");
   const Setting* known_until = market ? market->find("known_until") : nullptr;
@@ -113,7 +113,8 @@ CaseContext read_context(const Setting& root, const FileSystem& files, const Rea
           SlotClock(horizon, zone),
           read_holidays(section),
           options.known_until.value_or(known_until ? time_of(*known_until, zone) : start),
-          options.reuse_series};
+          options.reuse_series,
+          options.slots ? std::optional(time_of(stated_start, zone)) : std::nullopt};
 }
 
 bool names_files(const Setting& setting) {

@@ -7,6 +7,7 @@
 
 #include "io/case/case_reader.hpp"
 #include "io/case/file_cache.hpp"
+#include "io/case/histories.hpp"
 #include "io/case/section.hpp"
 #include "io/series/day_samples.hpp"
 #include "io/series/series_source.hpp"
@@ -21,6 +22,8 @@ struct CaseContext {
   std::vector<int> holidays;  // Days that tariffs count as Sundays.
   UnixSeconds known_until = 0;
   bool reuse_series = false;
+  std::optional<UnixSeconds> lists_start;  // If set, a list of values repeats from this time.
+  Histories* histories = nullptr;          // Of a LiveCase, for each section to add its own.
 
   template <class Value, class Parse>
   std::shared_ptr<const Value> parsed(const std::string& key, const Parse& parse) const {

@@ -46,6 +46,7 @@ struct Origin {
   bool is_made = false;
   bool has_gaps = false;
   bool is_reused = false;
+  std::string fault;  // In a live case, why the home has no series.
 };
 
 // Reads one key that names files.
@@ -64,13 +65,10 @@ class ProfileReader {
   void read(HomeRows& rows, std::vector<std::string>& other_homes, Notes& notes) {
     origins_.resize(rows.homes.size());
     parallel_chunks(count(rows.homes), kHomesInProfileTask, [&](int first, int end) {
-      for (int home = first; home < end; ++home) {
-        Origin& origin = origins_[home];
-        origin.track = tracks_.places[home];
-        if (const Track* track = tracks_.of(home))
-          fill(*track, origin, profile_.field.of(rows.homes[home]));
-      }
+      for (int home = first; home < end; ++home)
+        read_home(home, profile_.field.of(rows.homes[home]));
     });
+    warn_of_faults(notes);
     notes.files(profile_.subject, series_->understanding);
     describe(notes);
     warn_of_old_readings(notes);
@@ -78,6 +76,39 @@ class ProfileReader {
   }
 
  private:
+  // Where a live case keeps the readings of this quantity, if it does.
+  std::vector<SharedTrack>* kept_tracks() const {
+    if (context_.histories == nullptr || profile_.history_name.empty()) return nullptr;
+    return profile_.quantity == Quantity::load ? &context_.histories->load
+                                               : &context_.histories->pv;
+  }
+
+  void read_home(int home, Series& values) {
+    Origin& origin = origins_[home];
+    origin.track = tracks_.places[home];
+    const Track* track = tracks_.of(home);
+    if (track == nullptr) return;
+    if (kept_tracks() != nullptr && tracks_.is_history(*track, context_))
+      (*kept_tracks())[home] = tracks_.shared(home);
+    try {
+      fill(*track, origin, values);
+    } catch (const InputError& error) {
+      if (kept_tracks() == nullptr) throw;
+      origin.fault = error.what();
+      values.clear();
+    }
+  }
+
+  // One home never stops a running fleet.
+  void warn_of_faults(Notes& notes) const {
+    const auto has_fault = [](const Origin& origin) { return !origin.fault.empty(); };
+    const auto faults = std::ranges::count_if(origins_, has_fault);
+    if (faults == 0) return;
+    notes.warnings.push_back(
+        std::ranges::find_if(origins_, has_fault)->fault +
+        (faults > 1 ? "; so too for " + counted(faults - 1, "more home") : ""));
+  }
+
   void fill(const Track& track, Origin& origin, Series& values) const {
     const SlotClock& clock = context_.clock;
     values.resize(clock.slots());
@@ -222,7 +253,8 @@ class ProfileReader {
     const Setting* ignore = setting_.find("ignore_others");
     if (ignore != nullptr && ignore->text == "true") return;
     for (const std::string& name : unused) {
-      if (lacking.empty() || series_->is_metered || others.find(name) != NameIndex::kAbsent)
+      if (lacking.empty() || series_->is_metered || context_.histories != nullptr ||
+          others.find(name) != NameIndex::kAbsent)
         continue;
       throw InputError(fmt::format(
           "{}: unknown column or home {}; did you mean {}? To leave out other homes' series, "
@@ -249,6 +281,10 @@ void read_home_profiles(const CaseSection& section, const CaseContext& context, 
   const int forecast_days = section.whole_number("forecast_days", 1, limits::kHistoryDays)
                                 .value_or(defaults::kForecastDays);
   LoadAndSolar own = read_load_and_solar(section, context, rows, notes);
+  if (context.histories != nullptr) {
+    context.histories->load.resize(rows.homes.size());
+    context.histories->pv.resize(rows.homes.size());
+  }
   std::vector<std::string> other_homes;
   for (const HomeSeriesAttribute& attribute : kHomeSeries) {
     const Profile profile(attribute);

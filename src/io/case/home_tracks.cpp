@@ -68,6 +68,11 @@ const Track* HomeTracks::of(int home) const {
   return places[home] == NameIndex::kAbsent ? nullptr : &series->tracks[places[home]];
 }
 
+SharedTrack HomeTracks::shared(int home) const {
+  if (corrected && !(*corrected)[home].empty()) return {corrected, of(home)};
+  return {series, of(home)};
+}
+
 // One horizon's worth for another date is more likely a stale forecast than a history.
 bool HomeTracks::is_history(const Track& track, const CaseContext& context) const {
   const auto* attribute = std::ranges::find(kHomeSeries, setting->name, &HomeSeriesAttribute::name);
@@ -91,12 +96,15 @@ HomeTracks find_home_tracks(const Setting& setting, Quantity quantity, const Cas
 
   const NameIndex index({tracks.series->names.begin(), tracks.series->names.end()});
   parallel_chunks(count(rows.homes), kHomesInLookUpTask, [&](int first, int end) {
-    for (int home = first; home < end; ++home) {
+    for (int home = first; home < end; ++home)
       tracks.places[home] = index.find(rows.series_name(home));
-      if (tracks.places[home] == NameIndex::kAbsent && quantity == Quantity::load)
-        refuse_missing_load(tracks, rows, home, index);
-    }
   });
+  const auto lacking = std::ranges::count(tracks.places, NameIndex::kAbsent);
+  if (quantity == Quantity::load && lacking > 0 &&
+      (context.histories == nullptr || lacking == std::ssize(tracks.places))) {
+    const auto first = std::ranges::find(tracks.places, NameIndex::kAbsent);
+    refuse_missing_load(tracks, rows, static_cast<int>(first - tracks.places.begin()), index);
+  }
   return tracks;
 }
 

@@ -23,12 +23,13 @@ struct HomeTracks {
   std::shared_ptr<const std::vector<Track>> corrected;
 
   const Track* of(int home) const;  // Null for a home without one.
+  SharedTrack shared(int home) const;
 
   // Whether a forecast is to be made from it, for this horizon.
   bool is_history(const Track& track, const CaseContext& context) const;
 };
 
-// A home without a load is an InputError.
+// A home without a load is an InputError; in a live case, only if none has one.
 HomeTracks find_home_tracks(const Setting& setting, Quantity quantity, const CaseContext& context,
                             const HomeRows& rows);
 

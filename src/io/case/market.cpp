@@ -48,8 +48,11 @@ class MarketReader {
     market.prices_per_kwh = std::move(samples.values);
     std::transform(samples.days.begin(), samples.days.end(), std::back_inserter(market.days),
                    format_day);
-    if (const Setting* forecast = section_.find("forecast"))
+    if (context_.histories != nullptr) {
+      keep_history(*context_.histories);
+    } else if (const Setting* forecast = section_.find("forecast")) {
       move_to_forecast(*forecast, market.prices_per_kwh, notes);
+    }
     set_bounds(market, notes);
     return market;
   }
@@ -71,8 +74,20 @@ class MarketReader {
                                    [&] { return read_prices(context_.files, source, use); });
   }
 
+  std::optional<int> asked_days() const {
+    return section_.whole_number("history_days", 1, limits::kHistoryDays);
+  }
+
+  void keep_history(Histories& histories) const {
+    histories.price = SharedTrack(history_, &history_->per_kwh);
+    histories.price_factor = factor_;
+    histories.floor_per_kwh = floor_.value_or(-kNoLimit);
+    histories.cap_per_kwh = cap_.value_or(kNoLimit);
+    histories.history_days = asked_days().value_or(defaults::kHistoryDays);
+  }
+
   DaySamples choose_days(Notes& notes) const {
-    const std::optional<int> asked = section_.whole_number("history_days", 1, limits::kHistoryDays);
+    const std::optional<int> asked = asked_days();
     DaySamples samples = context_.clock.last_days(history_->per_kwh, context_.known_until,
                                                   asked.value_or(defaults::kHistoryDays));
     const Zone& zone = context_.clock.zone();

@@ -41,4 +41,30 @@ OutputSettings read_output(const Setting& root) {
   return output;
 }
 
+DispatchSettings read_dispatch(const Setting& root) {
+  constexpr int kWeekMinutes = 7 * 1440;
+  const CaseSection section(root, "dispatch", {"stale_minutes", "price_spread"});
+  DispatchSettings dispatch;
+  dispatch.stale_minutes =
+      section.whole_number("stale_minutes", 0, kWeekMinutes).value_or(dispatch.stale_minutes);
+  dispatch.price_spread = section.number("price_spread", kFraction);
+  return dispatch;
+}
+
+SimulateSettings read_simulate(const Setting& root) {
+  const CaseSection section(root, "simulate",
+                            {"delay_intervals", "every_minutes", "triggers_per_kwh"});
+  SimulateSettings simulate;
+  simulate.delay_intervals =
+      section.whole_number("delay_intervals", 0, 288).value_or(simulate.delay_intervals);
+  simulate.every_minutes = section.whole_number("every_minutes", 1, 1440);
+  if (const Setting* triggers = section.find("triggers_per_kwh")) {
+    simulate.triggers_per_kwh.clear();
+    for (const Setting* trigger : items_of(*triggers))
+      simulate.triggers_per_kwh.push_back(number_of(*trigger, kAnyValue));
+    if (simulate.triggers_per_kwh.empty()) triggers->fail("it needs at least one price");
+  }
+  return simulate;
+}
+
 }  // namespace sunflock::internal

@@ -23,6 +23,8 @@ Market read_market(const Setting& root, const CaseContext& context, Notes& notes
 Solar read_solar(const Setting& root, const CaseContext& context, Notes& notes);
 SolverSettings read_solver(const Setting& root);
 OutputSettings read_output(const Setting& root);  // [settlement], [envelopes] and [report].
+DispatchSettings read_dispatch(const Setting& root);
+SimulateSettings read_simulate(const Setting& root);
 
 // Reads [homes] and [tariffs]. Without a grid, each home keeps the bus and the phase that its
 // table gives, unchecked.

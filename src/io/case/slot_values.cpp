@@ -96,6 +96,12 @@ Series slot_values(const Setting& setting, const CaseContext& context, const Ran
   if (setting.kind == Setting::Kind::table) {
     const Branches branches(setting, context, range);
     for (int slot = 0; slot < count(values); ++slot) values[slot] = branches.value(slot);
+  } else if (setting.kind == Setting::Kind::list && context.lists_start && !setting.items.empty()) {
+    const int size = count(setting.items);
+    const std::int64_t first =
+        floor_divide(context.horizon.start - *context.lists_start, context.clock.slot_seconds());
+    for (int slot = 0; slot < count(values); ++slot)
+      values[slot] = number_of(setting.items[((first + slot) % size + size) % size], range);
   } else if (setting.kind == Setting::Kind::list) {
     if (setting.items.size() != values.size())
       setting.fail(fmt::format("it needs one for each of the {}", counted(values.size(), "slot")));

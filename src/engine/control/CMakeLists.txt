@@ -1,0 +1,1 @@
+sunflock_module(control HOT DEPENDS sunflock_home)

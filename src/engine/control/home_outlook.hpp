@@ -1,0 +1,53 @@
+// One home's horizon, as its controls are planned on it.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/home/equipment.hpp"
+#include "model/units.hpp"
+
+namespace sunflock::internal {
+
+// Load and sun are unsure, so each slot has three scenarios: short of energy, as forecast, and
+// with plenty.
+inline constexpr int kScenarios = 3;
+inline constexpr int kAsForecast = 1;
+
+// What a kWh at the meter costs the fleet: fixed + wholesale_share * the wholesale price.
+struct MeterPrice {
+  double fixed_per_kwh = 0;
+  double wholesale_share = 1;
+
+  double at(double wholesale_per_kwh) const {
+    return fixed_per_kwh + wholesale_share * wholesale_per_kwh;
+  }
+};
+
+struct SlotOutlook {
+  std::array<double, kScenarios> load_kw{};
+  std::array<double, kScenarios> sun_kw{};
+  MeterPrice buy;
+  MeterPrice sell;
+  double import_limit_kw = kNoLimit;
+  double export_limit_kw = kNoLimit;
+  double reserve_kwh = 0;  // The least stored energy at the slot's end.
+};
+
+struct HomeOutlook {
+  Equipment equipment;
+  double inverter_kw = kNoLimit;
+  double wear_per_kwh = 0;
+  double min_kwh = 0;
+  double capacity_kwh = 0;
+  double stored_kwh = 0;
+  double solar_margin = 0;  // Held back from what the fleet promises, and never from the roof.
+  double slot_hours = 0;
+  double first_slot_hours = 0;  // What is left of it.
+  bool is_known = true;         // False without a measured state or a forecast.
+  std::vector<SlotOutlook> slots;
+
+  bool can_store() const { return equipment.has_battery() && capacity_kwh > min_kwh; }
+};
+
+}  // namespace sunflock::internal

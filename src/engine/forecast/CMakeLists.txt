@@ -1,0 +1,1 @@
+sunflock_module(forecast HOT DEPENDS sunflock_model)

@@ -1,0 +1,1 @@
+sunflock_module(simulate HOT DEPENDS sunflock_dispatch sunflock_planning)
