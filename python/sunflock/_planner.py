@@ -52,9 +52,11 @@ class Planner:
         for name, given in values.items():
             if isinstance(given, pd.DataFrame):
                 homes, numbers = given.columns, _floats(name, self._on_slots(name, given).T)
-            else:
+            elif isinstance(given, Mapping | pd.Series):
                 by_home = pd.Series(given)
                 homes, numbers = by_home.index, _floats(name, by_home)
+            else:
+                raise InputError(f"{name} must be a dict or a Series by home, or a DataFrame")
             changes.append((name, [str(home) for home in homes], numbers))
         with self._alone() as planner:
             planner.set_homes(changes)

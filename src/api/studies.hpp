@@ -58,7 +58,7 @@ class StudyJob {
   // Throws InputError if every plan had bad input. It obeys the caller's StopScope.
   std::shared_ptr<StudyResult> run(const StudyRunOptions& options);
 
-  // Reads every file, and throws InputError for what would spoil the study.
+  // Reads every file, and throws InputError for input on which the study cannot run.
   void check() const;
 
   virtual Stage stage() const { return {}; }

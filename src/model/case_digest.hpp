@@ -1,4 +1,4 @@
-// Tells whether a case is the very one that a plan was made for. Equal digests mean equal problems.
+// Tells whether a case is the one that a plan was made for. Equal digests mean equal problems.
 // Another release may give another digest, which only makes the case count as changed.
 #pragma once
 

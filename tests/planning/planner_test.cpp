@@ -149,6 +149,8 @@ TEST_F(Rolling, RefusesBadInputAndChangesNothing) {
   EXPECT_REFUSED(rolling.set_home("h1", "start_kwh", 1), "no battery");
   EXPECT_REFUSED(rolling.set_home_series("h0", "load_kw", Series{1}), "each of the 2 slots");
   EXPECT_REFUSED(rolling.set_home_series("h0", "pv_forecast_kw", Series{1, -1}), "at least 0");
+  EXPECT_REFUSED(rolling.set_home("h0", "load_kw", 1), "is a series");
+  EXPECT_REFUSED(rolling.set_home_series("h0", "end_kwh", Series{1, 1}), "not a series");
   EXPECT_REFUSED(rolling.set_tariff("day", Series{1, 1}, Series{0, 0}), "\"free\"");
   EXPECT_REFUSED(rolling.set_prices(Series{1, 2, 3}), "series of 2 slots");
   EXPECT_REFUSED(rolling.set_port_limits(Series{5, 5}, Series{-5, 5}), "export_limit_kw");

@@ -105,7 +105,8 @@ void exchange(const fs::path& staging, const fs::path& target) {
   if (failure) throw fs::filesystem_error("rename", target, failure);
 }
 
-// A mount point cannot be renamed, and renaming the current folder would strand the user's shell.
+// A mount point cannot be renamed, and renaming the current folder would leave the user's shell in
+// a deleted one.
 bool must_stay_in_place(const fs::path& target) {
   struct stat own {};
   struct stat parent {};

@@ -31,8 +31,9 @@ class FleetPlanner {
         trees_(trees),
         port_(problem.grid, options.bid_kw, problem.market.deviation_per_kwh) {}
 
-  // The search sees the reduced feeder. Should a bus that it left out break a limit, which takes
-  // lines of very different angles in one run, it goes on with that bus put back.
+  // The search uses the reduced feeder. A bus that the reduction removed can still break a limit,
+  // if the lines joined there have very different X/R ratios. That bus is then restored, and the
+  // search goes on.
   Plan run() {
     if (options_.resume != nullptr) {
       rounds_ = options_.resume->rounds;

@@ -9,7 +9,7 @@
 
 namespace sunflock::internal {
 
-// A feeder with a fleet's sites on it, whole and reduced.
+// A feeder with a fleet's sites on it, whole and reduced. It may outlive the Grid.
 class FeederTrees {
  public:
   FeederTrees(const Grid& grid, std::span<const Site> sites);

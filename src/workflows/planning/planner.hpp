@@ -11,7 +11,7 @@
 
 namespace sunflock::internal {
 
-// Where a search over the same sites broke off. The prices may be empty.
+// Where an earlier search over the same sites stopped. The prices may be empty.
 struct Resume {
   std::vector<Round> rounds;
   Matrix price_per_kwh;

@@ -53,7 +53,8 @@ std::optional<double> standing_objective(const Case& problem, const Plan& earlie
   return earlier.summary.objective;
 }
 
-// The past's voltages are replayed under today's case, but its bid and its limits are history.
+// The past's voltages are replayed under today's case, but its bid is kept and its limits are not
+// checked.
 void add_past_bid(const Case& problem, const Replan& replan, Flow whole, Plan& plan) {
   const Plan& earlier = replan.earlier;
   plan.past_slots = replan.past_slots;

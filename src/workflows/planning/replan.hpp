@@ -16,7 +16,7 @@ Plan replan_case(const Case& problem, const Replan& replan, PlanOptions options 
 // Gives the search the past bid, the bid made, and what it cost to leave that in the past slots.
 void fix_past_bid(const Case& problem, const Replan& replan, PlanOptions& options);
 
-// The earlier plan's objective, if that is what a whole search of this very case found.
+// The earlier plan's objective, if its case was the same and its search was not cut short.
 std::optional<double> standing_objective(const Case& problem, const Plan& earlier);
 
 // Makes a plan of the open slots one of the whole horizon, whose power flow is `whole`.

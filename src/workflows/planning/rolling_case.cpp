@@ -98,6 +98,9 @@ void RollingCase::follow(const Plan& plan) {
 
 void RollingCase::set_home(std::string_view id, std::string_view name, double value) {
   const int home = index_of(id);
+  if (std::ranges::count(kHomeSeries, name, &HomeSeriesAttribute::name) > 0) {
+    throw InputError(fmt::format("{} is a series: it needs a value for each slot", name));
+  }
   const auto& attribute = named<HomeAttribute>(kHomeAttributes, name, "a home has no attribute");
   const Home& before = problem_->homes.list[home];
   if (const std::string rule = refusal_of(before, attribute, value); !rule.empty()) {
@@ -110,6 +113,9 @@ void RollingCase::set_home(std::string_view id, std::string_view name, double va
 void RollingCase::set_home_series(std::string_view id, std::string_view name,
                                   std::span<const double> values) {
   const int home = index_of(id);
+  if (find_attribute(name) != nullptr) {
+    throw InputError(fmt::format("{} is one number for each home, not a series", name));
+  }
   const auto& series = named<HomeSeriesAttribute>(kHomeSeries, name, "a home has no series");
   Series given =
       checked(fmt::format("{} of the home {}", name, in_quotes(id)), values, series.range);

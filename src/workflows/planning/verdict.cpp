@@ -10,7 +10,7 @@
 namespace sunflock::internal {
 namespace {
 
-// A global bound says more than a local one, unless the local one is far nearer to the plan.
+// Reports the global bound, unless the local one is much tighter.
 void report_bound(const Search& search, double wanted_gap, Summary& summary) {
   if (!search.last_bound()) return;
   const double scale = gap_scale(summary.objective, summary.bills, summary.market_cost);
@@ -18,7 +18,7 @@ void report_bound(const Search& search, double wanted_gap, Summary& summary) {
   summary.bound_is_global = search.global_bound() >= summary.objective - near;
   const double bound =
       (summary.bound_is_global ? search.global_bound() : search.last_bound()).value();
-  // A plan may use the limits' tolerance, and so lie a hair under a bound that does not.
+  // A plan may use the limits' tolerance, so its objective may be slightly below the bound.
   summary.lower_bound = std::min(bound, summary.objective);
   summary.gap = (summary.objective - *summary.lower_bound) / scale;
 }

@@ -88,7 +88,7 @@ Backtest::DayInput Backtest::read_day(int day) const {
           std::move(hindsight.shortfalls)};
 }
 
-// The first day that can be read. A fault that spoils every day is one of the case.
+// The first day that can be read. If none can, the case itself is at fault.
 Case Backtest::any_day() const {
   reader().hindsight();  // A history that cannot be parsed is refused once, not on each day.
   std::string first_fault;
@@ -124,7 +124,7 @@ std::string Backtest::run_task(int task, const StopCheck& check_stop) const {
     day.times = input.problem.horizon.stamps;
     day.real_price_per_kwh = input.real_price_per_kwh;
     day.solar = check_solar(input.problem.solar, input.later_shortfalls, Draws(seed_, date));
-    play_day(std::move(input.problem), input.real_price_per_kwh, check_stop, day);
+    plan_and_settle_day(std::move(input.problem), input.real_price_per_kwh, check_stop, day);
   });
   return encode_task(day);
 }

@@ -47,8 +47,8 @@ SolarCheck count_shortfalls(const char* held_out, double margin, std::span<const
 
 }  // namespace
 
-void play_day(Case problem, const Series& real_price_per_kwh, const StopCheck& check_stop,
-              BacktestDay& day) {
+void plan_and_settle_day(Case problem, const Series& real_price_per_kwh,
+                         const StopCheck& check_stop, BacktestDay& day) {
   const auto settle_at_real_prices = [&](Strategy strategy, const PlanRecord& plan) {
     const double cost = plan.has_plan ? dot(real_price_per_kwh, plan.port_kw) : 0;
     day.outcomes[static_cast<int>(strategy)] = {plan, problem.horizon.slot_hours() * cost};
@@ -61,7 +61,8 @@ void play_day(Case problem, const Series& real_price_per_kwh, const StopCheck& c
   if (day.failed()) return;
   settle_at_real_prices(Strategy::alone, homes_alone(last.plan));
 
-  // Each baseline starts from the one before. Foresight is last, so that none inherits from it.
+  // Each baseline starts from the one before. Foresight is last, so that no other starts from a
+  // plan that saw the real prices.
   const auto plan_baseline = [&](Strategy strategy) {
     last = attempt_plan(planner, problem, false, check_stop);
     settle_at_real_prices(strategy, last.record);

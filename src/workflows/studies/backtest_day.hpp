@@ -11,8 +11,8 @@
 namespace sunflock::internal {
 
 // Sets the day's outcomes and warnings. Only perfect foresight is planned with the real prices.
-void play_day(Case problem, const Series& real_price_per_kwh, const StopCheck& check_stop,
-              BacktestDay& day);
+void plan_and_settle_day(Case problem, const Series& real_price_per_kwh,
+                         const StopCheck& check_stop, BacktestDay& day);
 
 // Tests the plan's margin on the later samples. Without any, it holds out a random quarter of the
 // known ones, and tests the margin that the rest give: the plan itself uses them all.

@@ -26,10 +26,10 @@ double to_two_digits(double value) {
 }
 
 // The least of 1, 2 and 5 times a power of ten that is above the value.
-double next_rung(double value) {
+double next_round_number(double value) {
   const double decade = std::pow(10.0, std::floor(std::log10(value)));
   for (const double step : {2.0, 5.0, 10.0}) {
-    if (const double rung = to_two_digits(step * decade); rung > value) return rung;
+    if (const double rounded = to_two_digits(step * decade); rounded > value) return rounded;
   }
   return to_two_digits(20 * decade);  // The logarithm of a power of ten was rounded down.
 }
@@ -38,7 +38,7 @@ double first_radius(const Market& market) {
   double sum = 0;
   for (const double price : market.prices_per_kwh.values()) sum += std::abs(price);
   const double size = sum > 0 ? sum / count(market.prices_per_kwh.values()) : 1;
-  return next_rung(kFirstRadiusShare * size);
+  return next_round_number(kFirstRadiusShare * size);
 }
 
 Market market_of_days(const Market& market, std::span<const int> days) {
@@ -103,7 +103,7 @@ std::optional<double> next_radius(std::span<const RadiusScore> scores, double wa
     const double largest = scores.back().radius_per_kwh;
     const bool no_run_planned = !scores.back().objective;
     if (largest >= last || no_run_planned) return std::nullopt;
-    return std::min(largest > 0 ? next_rung(largest) : first, last);
+    return std::min(largest > 0 ? next_round_number(largest) : first, last);
   }
   if (reached == scores.begin()) return std::nullopt;
 

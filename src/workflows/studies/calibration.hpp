@@ -14,8 +14,8 @@
 namespace sunflock::internal {
 
 // The search's next radius after the rising ones scored so far; nothing once it is over. It tries
-// 0, climbs by 1, 2, 5, 10 from `first` to at most `last`, then halves the step that reached
-// `wanted`.
+// 0, then 1, 2, 5, 10 and so on times a power of ten from `first` to at most `last`, and then
+// bisects the step that reached `wanted`.
 std::optional<double> next_radius(std::span<const RadiusScore> scores, double wanted, double first,
                                   double last);
 

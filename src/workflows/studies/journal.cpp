@@ -29,7 +29,7 @@ Fingerprint on_single_lines(const Fingerprint& fingerprint) {
   return lines;
 }
 
-// The line break comes first, so that a record never joins a torn one.
+// The line break comes first, so that a record is never appended to a half-written one.
 std::string journal_record(std::string_view name, std::string_view value) {
   const std::string body = fmt::format("{}\t{}", name, value);
   return fmt::format("\n{}\t{}", digest_text(digest(body)), body);

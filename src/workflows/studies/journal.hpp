@@ -14,7 +14,8 @@ namespace sunflock::internal {
 std::string legacy_digest(std::string_view bytes);
 
 // The results of a study's finished tasks, in a hidden file of its output folder, so that it can go
-// on after a stop of any kind. Each record is a line with its own digest: a torn one is run again.
+// on after a stop of any kind. Each record is a line with its own digest: a half-written one is run
+// again.
 class Journal {
  public:
   // Throws InputError if the folder holds the progress of a study with another fingerprint, unless

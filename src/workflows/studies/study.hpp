@@ -33,8 +33,8 @@ class Study {
   Study(const Study&) = delete;
   Study& operator=(const Study&) = delete;
 
-  // Reads every file, and throws InputError for what would spoil the study. Call it once, before
-  // handing out the tasks.
+  // Reads every file, and throws InputError for input on which the study cannot run. Call it once,
+  // before handing out the tasks.
   virtual Fingerprint check() const = 0;
 
   // A distinct name for each task, on one line.

@@ -58,7 +58,7 @@ class AgentPart {
   }
 
  private:
-  // The table's cell must be the very name, with no apostrophe before it.
+  // The table's cell must be the exact name, with no apostrophe before it.
   std::string tariff_name(int index) const {
     const std::string& name = problem_.homes.tariffs[index].name;
     return csv_cell(name) == name ? name : fmt::format("tariff {}", index + 1);
