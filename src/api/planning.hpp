@@ -17,7 +17,7 @@ inline constexpr std::string_view kPlanFolder = "plan";
 
 class PlanResult : public Result {
  public:
-  PlanResult(std::shared_ptr<const Case> problem, Plan plan)
+  PlanResult(std::shared_ptr<const Case> problem, Plan&& plan)
       : problem_(std::move(problem)), plan_(std::move(plan)) {}
 
   const Case& problem() const { return *problem_; }

@@ -8,6 +8,7 @@
 
 #include "planning/small_cases.hpp"
 #include "support/refusal.hpp"
+#include "workflows/planning/plan_fleet.hpp"
 #include "workflows/planning/rolling_case.hpp"
 #include "workflows/planning/slot_shift.hpp"
 
@@ -102,6 +103,16 @@ TEST(Planner, TakesAnotherFleetHorizonOrFeeder) {
   Case shorter = bare_case({0.1, 0.3});
   for (const Home& home : problem.homes.list) add_home(shorter, home.site.bus, {1, 1});
   EXPECT_NEAR(planner.solve(shorter).summary.objective, 7 * 0.4, 1e-6);
+}
+
+TEST(FeederTrees, HoldNothingOfTheirGrid) {
+  Grid grid = testing::bare_grid(1, 0.4);
+  grid.parts = {{.name = "north", .import_limit_kw = {5, 5}}};
+  grid.feeder.buses[0].part = 0;
+  const FeederTrees trees(grid, std::vector<Site>{{grid.feeder.buses[0].name}});
+  grid.parts[0].import_limit_kw[1] = 9;
+  EXPECT_EQ(trees.whole()[0].import_limit_kw[1], 5);
+  EXPECT_EQ(trees.reduced()[0].import_limit_kw[1], 5);
 }
 
 class Rolling : public ::testing::Test {

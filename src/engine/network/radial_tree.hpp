@@ -57,8 +57,9 @@ struct RadialTree {
   TreeControls controls;
 
   // Limits on its own power from the source, where they are not on the market's position.
-  std::span<const double> import_limit_kw;
-  std::span<const double> export_limit_kw;
+  // They are copies, since a planner keeps its trees longer than their Grid.
+  Series import_limit_kw;
+  Series export_limit_kw;
   const Margins* margins = nullptr;
 
   int terminals() const { return count(nodes) * phases; }
