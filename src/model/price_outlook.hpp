@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <vector>
 
 namespace sunflock::internal {
@@ -17,6 +18,13 @@ struct PriceStates {
   ByState chance{};
   std::array<ByState, kPriceStates> next{};  // next[to][from]: the chance of that next state.
 };
+
+inline constexpr int kMostBands = 4 * kPriceStates;
+
+// Bands start at whole hundredths of the currency per MWh.
+inline double on_tick(double price_per_kwh) {
+  return std::nearbyint(price_per_kwh * 1e5) / 1e5 + 0;
+}
 
 // The bands of price for which a slot has controls. Each is planned at one price inside it.
 struct PriceBands {

@@ -1,8 +1,4 @@
-// From the worth of stored energy to a home's controls.
-//
-// For a concave worth, the best rule is a range of battery power. Its low end is what the battery
-// would do if the home were importing, and its high end what it would do if the home were
-// exporting. Between them, the battery holds the meter at zero.
+// A home's controls, slot by slot, each for the energy that is then expected to be stored.
 #pragma once
 
 #include <span>
@@ -16,21 +12,13 @@ namespace sunflock::internal {
 // Scratch space for one thread, used for one home after another.
 class HomeController {
  public:
-  // Makes the controls of the slots that have bands, each for the energy that is then expected to
-  // be stored. Adds the grid power that is expected in those slots to `grid_kw`.
-  void control(const HomeOutlook& home, const PriceOutlook& prices, HomeControls& controls,
-               std::span<double> grid_kw);
+  // For the slots that have bands, adds the home's mean grid power to `grid_kw`, and sets
+  // `controls` unless that is null.
+  void control(const HomeOutlook& home, const PriceOutlook& prices, std::span<double> grid_kw,
+               HomeControls* controls);
 
  private:
-  struct BatteryRange {
-    double min_kw = 0;
-    double max_kw = 0;
-  };
-
-  void find_ranges(const HomeOutlook& home, int slot, const PriceBands& bands, double stored_kwh);
-
   std::vector<Worth> worths_;
-  std::vector<BatteryRange> ranges_;  // For each band of one slot.
 };
 
 }  // namespace sunflock::internal

@@ -32,6 +32,10 @@ struct SlotOutlook {
   double import_limit_kw = kNoLimit;
   double export_limit_kw = kNoLimit;
   double reserve_kwh = 0;  // The least stored energy at the slot's end.
+
+  bool is_sure() const {
+    return load_kw.front() == load_kw.back() && sun_kw.front() == sun_kw.back();
+  }
 };
 
 struct HomeOutlook {
@@ -47,6 +51,7 @@ struct HomeOutlook {
   bool is_known = true;         // False without a measured state or a forecast.
   std::vector<SlotOutlook> slots;
 
+  double hours(int slot) const { return slot == 0 ? first_slot_hours : slot_hours; }
   bool can_store() const { return equipment.has_battery() && capacity_kwh > min_kwh; }
 };
 

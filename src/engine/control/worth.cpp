@@ -106,13 +106,13 @@ HWY_INLINE void step_back(const CostCorners& corners, const SlotOutlook& slot,
 }
 
 // Sets `mean`, and leaves in each scenario what follows it: itself again, or else any of them.
-HWY_INLINE void mix_scenarios(std::array<Worth, kScenarios>& scenarios, double persistence,
-                              double discount, Worth& mean) {
+HWY_INLINE void mix_scenarios(std::span<Worth> scenarios, double persistence, double discount,
+                              Worth& mean) {
   for (int level = 0; level < kLevels; ++level) {
     for (int lane = 0; lane < kPriceStates; lane += kWidth) {
       Floats sum = each(0);
       for (const Worth& worth : scenarios) sum = sum + load(worth[level], lane);
-      sum = sum * each(discount / kScenarios);
+      sum = sum * each(discount / count(scenarios));
       store(sum, mean[level], lane);
       for (Worth& worth : scenarios) {
         store(hn::MulAdd(load(worth[level], lane), each(discount * persistence),
@@ -143,14 +143,16 @@ void sweep_back(const HomeOutlook& home, std::span<const PriceStates> prices,
     padded[2 * kLevels + 1 + level].fill(-kEndless);
   }
   ByState* end = &padded[kLevels + 1];
-  std::array<Worth, kScenarios> scenarios;
-  scenarios.fill(final_worth);
+  std::array<Worth, kScenarios> space;
+  space.fill(final_worth);
+  const bool is_sure = std::ranges::all_of(home.slots, &SlotOutlook::is_sure);
+  const std::span<Worth> scenarios = std::span(space).first(is_sure ? 1 : kScenarios);
   Worth unwanted;
   for (int slot = count(home.slots) - 1;; --slot) {
     mix_scenarios(scenarios, persistence, discount, slot < count(worths) ? worths[slot] : unwanted);
     if (slot == 0) return;
     const SlotOutlook& outlook = home.slots[slot];
-    for (int scenario = 0; scenario < kScenarios; ++scenario) {
+    for (int scenario = 0; scenario < count(scenarios); ++scenario) {
       expect_levels(prices[slot], scenarios[scenario].data(), end);
       add_reserve((outlook.reserve_kwh - home.min_kwh) * levels_per_kwh, penalty_per_kwh, end);
       step_back(cost_corners(home, outlook, scenario, penalty_per_kwh), outlook, prices[slot],

@@ -18,8 +18,8 @@ constexpr double kLevelHalfLifeHours = 8;
 constexpr double kLevelShare = 0.7;  // Of the level, what the next slot keeps.
 
 constexpr double kLeastWidthPerKwh = 1e-3;
-constexpr int kFirstSlotBlocks = 4;  // Later slots are only a fall-back, and have one.
-constexpr double kTicksPerUnit = 1e5;
+// Later slots are only a fall-back, and have one block.
+constexpr int kFirstSlotBlocks = kMostBands / kPriceStates;
 constexpr double kLowestPricePerKwh = -1000;  // Where the first band starts without a floor.
 
 PriceScale scale_of(std::span<const double> prices) {
@@ -161,7 +161,7 @@ PriceBands PriceModel::bands_of(const PriceStates& states, SlotCentre centre, do
     const double price = ladder.price(score);
     bands.from_price_per_kwh.push_back(
         band == 0 ? std::max(limits_.floor_per_kwh, std::min(kLowestPricePerKwh, 2 * price))
-                  : std::round(ladder.price(score - rung / 2) * kTicksPerUnit) / kTicksPerUnit);
+                  : on_tick(ladder.price(score - rung / 2)));
     const double seen = (scale_.score(price) - centre.score) / std::max(centre.spread, 1e-9);
     const ByState next = next_chances(states.next, chain_.mix_of(seen));
     PriceStates& block = bands.blocks[band / kPriceStates];

@@ -35,6 +35,9 @@ struct Equipment {
   double output_kw(double gain) const {
     return lesser(-gain * discharging.value, -gain * charging.inverse);
   }
+  double gain_of(double battery_kw) const {  // Positive when charging.
+    return lesser(battery_kw * discharging.inverse, battery_kw * charging.value);
+  }
   double discharge_kw(double gain) const { return greater(-gain * discharging.value, 0); }
 
   // The inverter's DC side, when its AC side supplies `supply` to the home and the grid.
@@ -49,8 +52,7 @@ struct Equipment {
 
   // The inverse of grid_kw().
   double gain_kw(double load, double solar, double grid) const {
-    const double input = solar - direct_kw(load - grid);
-    return lesser(input * discharging.inverse, input * charging.value);
+    return gain_of(solar - direct_kw(load - grid));
   }
 
   // Grid power for each kW of gain, in the three ways that a battery can run.

@@ -20,10 +20,20 @@ struct Rounding {
   double largest = kLargestFixed;  // From here on, all digits are written.
 
   explicit Rounding(int decimals) {
-    for (int place = 0; place < decimals; ++place) half_steps_in_one *= 10, units_in_step /= 10;
+    constexpr std::array<std::uint32_t, 9> kTens{1,       10,        100,        1000,       10'000,
+                                                 100'000, 1'000'000, 10'000'000, 100'000'000};
+    const int places = std::clamp(decimals, 0, kPriceDecimals);
+    half_steps_in_one = 2.0 * kTens[places];
+    units_in_step = kTens[kPriceDecimals - places];
     if (decimals == kAllDigits) largest = 0;
   }
 };
+
+constexpr auto kNeedsQuotes = [] {
+  std::array<bool, 256> table{};
+  for (const unsigned char letter : std::string_view(",;\"\t\r\n")) table[letter] = true;
+  return table;
+}();
 
 // Apostrophes are skipped so that the guard can be undone for a name that starts with one.
 bool looks_like_formula(std::string_view text) {
@@ -82,9 +92,8 @@ char* put_text(char* out, std::string_view text) {
 std::string csv_cell(std::string_view text) {
   std::string cell = looks_like_formula(text) ? "'" : "";
   const bool padded = text.starts_with(' ') || text.ends_with(' ');
-  if (!padded && text.find_first_of(",;\"\t\r\n") == std::string_view::npos) {
-    return cell.append(text);
-  }
+  const auto needs_quotes = [](unsigned char letter) { return kNeedsQuotes[letter]; };
+  if (!padded && std::ranges::none_of(text, needs_quotes)) return cell.append(text);
   cell.insert(0, 1, '"');
   for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
   return cell + '"';

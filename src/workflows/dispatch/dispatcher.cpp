@@ -18,7 +18,7 @@ void Dispatcher::turn(const Moment& moment, std::span<const double> stored_kwh,
                       int controlled_slots) {
   homes_.begin(moment, stored_kwh);
   PriceForecast prices = market_.forecast(
-      moment, controlled_slots, [&](const PriceOutlook& tried) { return homes_.control(tried); });
+      moment, controlled_slots, [&](const PriceOutlook& tried) { return homes_.position(tried); });
   homes_.control(prices.outlook);
   price_forecast_per_kwh_ = std::move(prices.median_per_kwh);
 }

@@ -181,7 +181,7 @@ void HomeSide::look_ahead(int index, Scratch& scratch) {
   }
 }
 
-Series HomeSide::control(const PriceOutlook& prices) {
+Series HomeSide::respond(const PriceOutlook& prices, bool makes_controls) {
   const int homes = count(stored_kwh_);
   scratch_.resize(worker_count());
   Matrix task_kw((homes + kHomesInTask - 1) / kHomesInTask, count(prices.bands));
@@ -190,8 +190,9 @@ Series HomeSide::control(const PriceOutlook& prices) {
     for (int home = task * kHomesInTask; home < std::min(homes, (task + 1) * kHomesInTask);
          ++home) {
       look_ahead(home, scratch);
-      scratch.controller.control(scratch.outlook, prices, scratch.controls, task_kw.row(task));
-      orders_.controls[home] = scratch.controls;
+      scratch.controller.control(scratch.outlook, prices, task_kw.row(task),
+                                 makes_controls ? &scratch.controls : nullptr);
+      if (makes_controls) orders_.controls[home] = scratch.controls;
     }
   });
   Series grid_kw(task_kw.columns());

@@ -41,8 +41,11 @@ class HomeSide {
   // Starts a dispatch, from each home's stored energy, or NaN where that is not known.
   void begin(const Moment& moment, std::span<const double> stored_kwh);
 
-  // Makes the controls for these prices, and gives the homes' expected power in the banded slots.
-  Series control(const PriceOutlook& prices);
+  // The homes' expected power in the banded slots, if they faced these prices.
+  Series position(const PriceOutlook& prices) { return respond(prices, false); }
+
+  // The same, and it makes their controls.
+  Series control(const PriceOutlook& prices) { return respond(prices, true); }
 
   const HomeOrders& orders() const { return orders_; }
   HomeOrders take_orders() { return std::move(orders_); }
@@ -75,6 +78,7 @@ class HomeSide {
   void catch_up(Meters& meters, const Forecaster& own) const;
   bool forecast(const Meters& meters, int home, std::vector<MeterForecast>& result) const;
   void look_ahead(int home, Scratch& scratch);
+  Series respond(const PriceOutlook& prices, bool makes_controls);
 
   const LiveCase& live_;
   const Stretch& stretch_;

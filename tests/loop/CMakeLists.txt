@@ -1,0 +1,1 @@
+sunflock_tests(loop DEPENDS sunflock_simulate)
