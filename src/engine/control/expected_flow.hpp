@@ -5,8 +5,8 @@
 namespace sunflock::internal {
 
 struct ExpectedFlow {
-  double grid_kw = 0;
-  double gain_kw = 0;
+  double grid_kw;
+  double gain_kw;
 };
 
 // What controls do over one slot, on the forecast. It has no branches, so that loops vectorise.

@@ -1,6 +1,6 @@
 #include "engine/control/home_controller.hpp"
 
-#include <numeric>
+#include <array>
 
 #include "engine/control/battery_ranges.hpp"
 #include "engine/control/expected_flow.hpp"
@@ -34,21 +34,28 @@ class SlotControls {
         no_export_below_(greater(break_even_per_kwh(outlook_.sell), solar_off_below_)) {}
 
   ExpectedFlow mean_flow(const PriceBands& bands, const BatteryRanges& ranges) const {
-    std::array<double, kPriceStates> grid_kw{};
-    std::array<double, kPriceStates> gain_kw{};
-    for (int first = 0; const PriceStates& block : bands.blocks) {
-      for (int band = 0; band < kPriceStates; ++band) {
-        const double price = block.price_per_kwh[band];
-        const ExpectedFlow flow =
-            forecast_.follow(ranges.min_kw[first + band], ranges.max_kw[first + band],
-                             export_limit_kw(price), price < solar_off_below_ ? 0 : 1, 1);
-        grid_kw[band] += block.chance[band] * flow.grid_kw;
-        gain_kw[band] += block.chance[band] * flow.gain_kw;
+    std::array<double, kMostBands> limits_kw;
+    std::array<double, kMostBands> wanted_shares;
+    std::array<double, kMostBands> chances;
+    int size = 0;
+    for (const PriceStates& block : bands.blocks) {
+      for (int band = 0; band < kPriceStates; ++band, ++size) {
+        limits_kw[size] = export_limit_kw(block.price_per_kwh[band]);
+        wanted_shares[size] = block.price_per_kwh[band] < solar_off_below_ ? 0 : 1;
+        chances[size] = block.chance[band];
       }
-      first += kPriceStates;
     }
-    return {std::reduce(grid_kw.begin(), grid_kw.end()),
-            std::reduce(gain_kw.begin(), gain_kw.end())};
+    std::array<ExpectedFlow, kMostBands> flows;
+    for (int band = 0; band < size; ++band) {
+      flows[band] = forecast_.follow(ranges.min_kw[band], ranges.max_kw[band], limits_kw[band],
+                                     wanted_shares[band], 1);
+    }
+    ExpectedFlow mean{};
+    for (int band = 0; band < size; ++band) {
+      mean.grid_kw += chances[band] * flows[band].grid_kw;
+      mean.gain_kw += chances[band] * flows[band].gain_kw;
+    }
+    return mean;
   }
 
   // A band is cut where curtailment starts to pay. Rounding, or a floor, can leave one empty.
