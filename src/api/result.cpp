@@ -22,6 +22,8 @@ void Result::write(const std::filesystem::path& folder) const {
   std::vector<ResultFile> files;
   if (has_report()) files.push_back({"report.html", [this] { return report_html(); }});
   files.push_back({"summary.json", [this] { return json(); }});
+  for (const std::string& name : other_files())
+    files.push_back({.name = name, .write = std::bind_front(&Result::write_other_file, this)});
   write_result_folder(folder, folder_kind(), files, tables());
 }
 

@@ -49,6 +49,10 @@ class Result {
  private:
   virtual std::string_view folder_kind() const = 0;  // An earlier folder of this kind is replaced.
   virtual std::string report_data() const = 0;
+
+  // Files besides the summary, the report and the tables.
+  virtual std::vector<std::string> other_files() const { return {}; }
+  virtual void write_other_file(const std::filesystem::path& /*path*/) const {}
 };
 
 }  // namespace sunflock::internal::api

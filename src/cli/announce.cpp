@@ -30,8 +30,7 @@ std::shared_ptr<api::PlanResult> plan_under_bar(bool quiet, const MakePlan& make
   });
 }
 
-std::shared_ptr<api::StudyResult> study_under_bar(const Arguments& arguments,
-                                                  api::StudyJob& study) {
+std::shared_ptr<api::StudyResult> study_under_bar(const Arguments& arguments, const RunStudy& run) {
   std::optional<ProgressBar> bar(std::in_place, arguments.has("--quiet"));
   api::StudyRunOptions options{.out = arguments.given("--out"),
                                .restart = arguments.has("--restart"),
@@ -44,7 +43,7 @@ std::shared_ptr<api::StudyResult> study_under_bar(const Arguments& arguments,
     bar.value().update(static_cast<double>(done) / tasks,
                        fmt::format("{} of {} {}", done, tasks, tasks_name));
   };
-  return study.run(options);
+  return run(options);
 }
 
 }  // namespace
@@ -82,7 +81,11 @@ Exit run_planning(const Arguments& arguments, const MakePlan& make_plan) {
 }
 
 Exit run_study_job(const Arguments& arguments, api::StudyJob& study) {
-  const auto result = study_under_bar(arguments, study);
+  return run_study_job(arguments, std::bind_front(&api::StudyJob::run, &study));
+}
+
+Exit run_study_job(const Arguments& arguments, const RunStudy& run) {
+  const auto result = study_under_bar(arguments, run);
   announce(arguments, *result);
   if (result->outcome() != Exit::success) print_error("no plan of the study meets the limits");
   return result->outcome();

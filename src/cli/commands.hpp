@@ -11,6 +11,7 @@ Command init_command();
 Command check_command();
 Command plan_command();
 Command dispatch_command();
+Command simulate_command();
 Command verify_command();
 Command flow_command();
 Command sweep_command();
@@ -23,9 +24,10 @@ Command agent_command();
 // In the order of the help.
 inline std::vector<Command> all_commands() {
   std::vector<Command> commands;
-  for (const auto make : {init_command, check_command, plan_command, dispatch_command,
-                          verify_command, flow_command, sweep_command, backtest_command,
-                          calibrate_command, split_command, coordinate_command, agent_command}) {
+  for (const auto make :
+       {init_command, check_command, plan_command, dispatch_command, simulate_command,
+        verify_command, flow_command, sweep_command, backtest_command, calibrate_command,
+        split_command, coordinate_command, agent_command}) {
     commands.push_back(make());
   }
   return commands;

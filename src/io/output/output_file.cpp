@@ -19,6 +19,13 @@ OutputFile::OutputFile(std::filesystem::path path, Access access)
   if (descriptor_ < 0) fail();
 }
 
+OutputFile::OutputFile(std::filesystem::path path, std::uint64_t kept_bytes)
+    : path_(std::move(path)), descriptor_(-1) {
+  if (::truncate(path_.c_str(), static_cast<off_t>(kept_bytes)) != 0) fail();
+  descriptor_ = ::open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+  if (descriptor_ < 0) fail();
+}
+
 OutputFile::~OutputFile() {
   if (descriptor_ >= 0) ::close(descriptor_);
 }
@@ -33,6 +40,10 @@ void OutputFile::write(std::string_view bytes) {
       fail();
     }
   }
+}
+
+void OutputFile::sync() {
+  if (::fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
 }
 
 void OutputFile::close() {

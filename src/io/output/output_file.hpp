@@ -12,11 +12,18 @@ enum class Access : std::uint8_t { usual, owner_only };
 class OutputFile {
  public:
   explicit OutputFile(std::filesystem::path path, Access access = Access::usual);
+
+  // Goes on with a file that exists, after its first bytes. The rest is cut off.
+  OutputFile(std::filesystem::path path, std::uint64_t kept_bytes);
+
   ~OutputFile();
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
 
   void write(std::string_view bytes);
+
+  // Waits until what was written would outlast a loss of power.
+  void sync();
 
   // Network file systems report a failed write only here, so call it.
   void close();

@@ -12,7 +12,9 @@ void write_result_folder(const std::filesystem::path& target, std::string_view k
   AtomicFolder folder(target, kind);
   parallel_for(count(files) + count(tables), [&](int index) {
     if (index >= count(files)) return write_table(folder.path(), tables[index - count(files)]);
-    write_file(folder.path() / files[index].name, files[index].make_text());
+    const ResultFile& file = files[index];
+    if (file.write) return file.write(folder.path() / file.name);
+    write_file(folder.path() / file.name, file.make_text());
   });
   folder.commit();
 }

@@ -12,7 +12,8 @@ namespace sunflock::internal {
 
 struct ResultFile {
   std::string name;
-  std::function<std::string()> make_text;  // Called on any thread.
+  std::function<std::string()> make_text;                   // Called on any thread.
+  std::function<void(const std::filesystem::path&)> write;  // In its place, for a large file.
 };
 
 // Writes the files, and a CSV file for each table, into a folder that appears whole or not at all.

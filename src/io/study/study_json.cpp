@@ -1,23 +1,8 @@
-#include <nlohmann/json.hpp>
-
 #include "io/study/study_files.hpp"
+#include "io/study/summary_json.hpp"
 
 namespace sunflock::internal {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-// Raised only for a change that an earlier reader would misread. Keys and columns may be added.
-constexpr int kStudyFormat = 1;
-
-Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
-
-Json start_summary(std::string_view study) { return {{"format", kStudyFormat}, {"study", study}}; }
-
-std::string finish_summary(Json& root, const std::vector<std::string>& warnings) {
-  root["warnings"] = warnings;
-  return root.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
-}
 
 void add_statistics(Json& object, const std::string& name, const CostStatistics& statistics) {
   object["mean_" + name] = statistics.mean;

@@ -5,32 +5,13 @@
 
 #include "io/plan/summary_text.hpp"
 #include "io/study/study_files.hpp"
+#include "io/study/text_columns.hpp"
 #include "io/text/words.hpp"
 
 namespace sunflock::internal {
 namespace {
 
-using TextRow = std::vector<std::string>;
-
 constexpr int kPointsShown = 40;
-
-// The first `left` columns are set to the left, and the rest to the right.
-std::string in_columns(const std::vector<TextRow>& rows, int left) {
-  std::vector<std::size_t> widths(rows.front().size());
-  for (const TextRow& row : rows) {
-    for (int at = 0; at < count(row); ++at) widths[at] = std::max(widths[at], row[at].size());
-  }
-  std::string text;
-  for (const TextRow& row : rows) {
-    for (int at = 0; at < count(row); ++at) {
-      text += at < left ? fmt::format("{:<{}}  ", row[at], widths[at])
-                        : fmt::format("{:>{}}  ", row[at], widths[at]);
-    }
-    text.resize(text.find_last_not_of(' ') + 1);
-    text += '\n';
-  }
-  return text;
-}
 
 std::string percent(double share) { return fmt::format("{:.3g}%", 100 * share); }
 

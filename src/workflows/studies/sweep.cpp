@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "engine/market/market_cost.hpp"
-#include "io/text/words.hpp"
 #include "model/parallel.hpp"
 #include "sunflock/errors.hpp"
 #include "workflows/studies/attempt.hpp"
@@ -46,70 +45,9 @@ void add_plan_figures(const Case& problem, const Plan& plan, SweepPoint& point) 
 
 }  // namespace
 
-std::vector<std::string> split_values(std::string_view text) {
-  std::vector<std::string> values(1);
-  char quote = 0;
-  int depth = 0;
-  for (const char letter : text) {
-    const bool is_in_word = depth == 0 && !trimmed(values.back()).empty();  // As in o'brien.csv
-    if (quote != 0) {
-      if (letter == quote) quote = 0;
-    } else if ((letter == '"' || letter == '\'') && !is_in_word) {
-      quote = letter;
-    } else if (letter == '[' || letter == '{') {
-      ++depth;
-    } else if (letter == ']' || letter == '}') {
-      --depth;
-    } else if (letter == ',' && depth == 0) {
-      values.emplace_back();
-      continue;
-    }
-    values.back() += letter;
-  }
-  for (std::string& value : values) value = std::string(trimmed(value));
-  return values;
-}
-
-Axis parse_axis(std::string_view text) {
-  const std::size_t equals = text.find('=');
-  if (equals == std::string_view::npos) {
-    throw InputError(
-        fmt::format("--vary is {}: it must be like market.risk_weight=0,0.5,2", in_quotes(text)));
-  }
-  return {std::string(trimmed(text.substr(0, equals))), split_values(text.substr(equals + 1))};
-}
-
 Sweep::Sweep(const CaseSource& source, std::vector<Axis> axes, std::optional<ReplanSource> earlier)
-    : Study(source), axes_(std::move(axes)), earlier_(std::move(earlier)) {
-  if (axes_.empty()) throw InputError("a sweep needs a key to vary");
-  for (const Axis& axis : axes_) {
-    if (axis.values.empty() || std::ranges::count(axis.values, "") > 0) {
-      throw InputError(fmt::format("--vary {}: a value is empty", axis.key));
-    }
-    if (std::ranges::count(axes_, axis.key, &Axis::key) > 1) {
-      throw InputError(fmt::format("--vary {} is given twice: list its values once", axis.key));
-    }
-    if (count(axis.values) > kMostSweepPoints / points_) {
-      throw InputError(fmt::format("--vary {}: the grid has more than the limit of {} points",
-                                   axis.key, kMostSweepPoints));
-    }
-    points_ *= count(axis.values);
-  }
-}
-
-std::vector<std::string> Sweep::values_at(int point) const {
-  std::vector<std::string> values(axes_.size());
-  for (int axis = count(axes_) - 1; axis >= 0; --axis) {
-    values[axis] = axes_[axis].values[point % count(axes_[axis].values)];
-    point /= count(axes_[axis].values);
-  }
-  return values;
-}
-
-Overrides Sweep::overrides_at(int point) const {
-  Overrides overrides = values_at(point);
-  for (int axis = 0; axis < count(axes_); ++axis) overrides[axis].insert(0, axes_[axis].key + '=');
-  return overrides;
+    : Study(source), grid_(std::move(axes), kMostSweepPoints), earlier_(std::move(earlier)) {
+  if (grid_.axes().empty()) throw InputError("a sweep needs a key to vary");
 }
 
 std::optional<Replan> Sweep::replan_of(const Case& problem) const {
@@ -118,39 +56,37 @@ std::optional<Replan> Sweep::replan_of(const Case& problem) const {
 }
 
 Fingerprint Sweep::check() const {
-  std::vector<PlanRecord> faults(points_);
-  parallel_for(points_, [&](int point) {
+  std::vector<PlanRecord> faults(grid_.points());
+  parallel_for(grid_.points(), [&](int point) {
     record_failure(faults[point], [&] {
-      const Case problem = reader().read({overrides_at(point)});
+      const Case problem = reader().read({grid_.overrides_at(point)});
       check_feeder(problem);
       replan_of(problem);
     });
   });
-  for (int point = 0; point < points_; ++point) {
+  for (int point = 0; point < grid_.points(); ++point) {
     if (faults[point].cause.empty()) continue;
     throw InputError(
-        fmt::format("with {}: {}", fmt::join(overrides_at(point), " "), faults[point].cause));
+        fmt::format("with {}: {}", fmt::join(grid_.overrides_at(point), " "), faults[point].cause));
   }
 
-  Fingerprint options{"sweep"};
+  Fingerprint options = grid_.fingerprint();
+  options.insert("sweep");
   if (earlier_) options.insert("--at " + earlier_->time);
-  for (int axis = 0; axis < count(axes_); ++axis) {
-    options.insert(fmt::format("--vary {}={} (number {})", axes_[axis].key,
-                               fmt::join(axes_[axis].values, ","), axis + 1));
-  }
   return fingerprint(std::move(options));
 }
 
 std::vector<std::string> Sweep::tasks() const {
-  std::vector<std::string> names(points_);
-  for (int point = 0; point < points_; ++point) names[point] = fmt::format("point {}", point + 1);
+  std::vector<std::string> names(grid_.points());
+  for (int point = 0; point < grid_.points(); ++point)
+    names[point] = fmt::format("point {}", point + 1);
   return names;
 }
 
 std::string Sweep::run_task(int task, const StopCheck& check_stop) const {
-  SweepPoint point{.values = values_at(task)};
+  SweepPoint point{.values = grid_.values_at(task)};
   record_failure(point.plan, [&] {
-    const Case problem = reader().read({overrides_at(task)});
+    const Case problem = reader().read({grid_.overrides_at(task)});
     const std::optional<Replan> replan = replan_of(problem);
     Planner planner;
     const Attempt attempt = replan ? attempt_replan(problem, *replan, check_stop)
@@ -163,15 +99,15 @@ std::string Sweep::run_task(int task, const StopCheck& check_stop) const {
 }
 
 SweepResult Sweep::assemble(std::span<const std::string> results) const {
-  check_result_count(count(results), points_);
-  SweepResult sweep{.axes = axes_};
+  check_result_count(count(results), grid_.points());
+  SweepResult sweep{.axes = grid_.axes()};
   Tallies warnings;
   std::vector<std::string> failures;
-  for (int task = 0; task < points_; ++task) {
+  for (int task = 0; task < grid_.points(); ++task) {
     const SweepPoint& point = sweep.points.emplace_back(decode_task<SweepPoint>(results[task]));
     warnings.add_task(point.warnings);
     if (point.plan.succeeded()) continue;
-    failures.push_back(fmt::format("{} failed ({}): {}", fmt::join(overrides_at(task), " "),
+    failures.push_back(fmt::format("{} failed ({}): {}", fmt::join(grid_.overrides_at(task), " "),
                                    point.plan.status, point.plan.cause));
   }
   sweep.warnings = warnings.lines("point");
