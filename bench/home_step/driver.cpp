@@ -15,7 +15,16 @@
 namespace sunflock::internal {
 namespace {
 
-enum class Request { build, respond, least_cost, keep, plan_alone, schedules, counts };
+enum class Request {
+  build,
+  respond,
+  least_cost,
+  keep,
+  plan_alone,
+  schedules,
+  counts,
+  integer_cost
+};
 
 Series receive() {
   double size = 0;
@@ -66,6 +75,9 @@ class Driver {
         break;
       case Request::least_cost:
         least_cost();
+        break;
+      case Request::integer_cost:
+        send(Series{fleet_->least_integer_cost(receive_prices())});
         break;
       case Request::keep:
         send_proposal(*timed([&] { return &fleet_->keep(); }));

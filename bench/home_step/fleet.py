@@ -116,6 +116,9 @@ class Fleet:
         relaxed, fixed = self._ask(1, [2], price)[0]
         return relaxed, fixed
 
+    def least_integer_cost(self, price: Array) -> float:
+        return float(self._ask(1, [7], price)[0][0])
+
     def keep(self) -> Proposal:
         return self._proposal(self._ask(2, [3]))
 

@@ -15,6 +15,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -72,6 +73,16 @@ struct LeastCost {
   double fixed = 0;    // With the modes as they stand.
 };
 
+// What homes in one process need to search their binaries together, from the kept plan.
+struct JointTerms {
+  Matrix price_per_kwh;  // Without what the port's limits add to it.
+  Series down_kw;        // For each slot, how far the port's power may fall and rise. Not negative.
+  Series up_kw;
+  double effort = 1;  // As a share of the usual.
+  unsigned seed = 0;
+  std::function<bool()> out_of_time = [] { return false; };
+};
+
 // The homes when each minimises its own bill.
 struct AloneOutcome {
   Matrix grid_kw;
@@ -92,6 +103,15 @@ class Fleet {
   virtual void respond(const PriceSignal& signal) = 0;
 
   virtual LeastCost least_cost(const Matrix& price_per_kwh) = 0;
+
+  // At least LeastCost::relaxed, and at most the least cost with the binaries. It is far slower.
+  virtual double least_integer_cost(const Matrix& price_per_kwh) {
+    return least_cost(price_per_kwh).relaxed;
+  }
+
+  // Looks for schedules that cost less than the kept ones. If it finds some, they become the
+  // proposal, with their modes fixed, and the next price signal must restart.
+  virtual bool search_jointly(const JointTerms& /*terms*/) { return false; }
 
   // Makes the present proposal the plan, in place of any kept before. A home that cannot follow its
   // proposal keeps the nearest schedule that it can, and the sums returned are of what was kept.

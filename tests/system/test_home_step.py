@@ -158,6 +158,14 @@ def test_least_cost_matches_a_linear_solver(fleet, batch):
             assert fleet.least_cost(probe)[0] == pytest.approx(expected, abs=1e-8 * scale), seed
 
 
+@pytest.mark.parametrize("batch", range(BATCHES))
+def test_least_integer_cost_matches_a_mixed_integer_solver(fleet, batch):
+    for seed, trial, _ in plannable(fleet, batch, 25, horizons=(1, 3, 7, 12, 18)):
+        price = trial.prices() - 0.2
+        expected = trial.program(binaries=True).solve_linear(price) * trial.hours
+        assert expected - 1e-3 <= fleet.least_integer_cost(price) <= expected + 1e-5, seed
+
+
 def test_a_home_is_impossible_exactly_when_it_has_no_schedule(fleet):
     impossible = 0
     for seed in range(300):

@@ -9,7 +9,7 @@ StepOutcome ConvexStep::solve(const HomeDay& day, const StepCost& cost, const Sl
   if (day.equipment.has_battery()) {
     ++counts_.steps;
     gain_kw_ = shortcut_ ? search_.solve(day, curves_, guess, counts_) : nullptr;
-    // A guess from other modes, or from another home, may be out of reach.
+    // A guess from other modes, or from another home, may be infeasible.
     if (gain_kw_ == nullptr && shortcut_ && !guess.empty()) {
       gain_kw_ = search_.solve(day, curves_, {}, counts_);
     }

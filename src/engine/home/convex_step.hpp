@@ -9,7 +9,7 @@ namespace sunflock::internal {
 
 class ConvexStep {
  public:
-  // Without `shortcut` every step takes the full pass, which is the yardstick for the other way.
+  // Without `shortcut` every step takes the full pass, the reference for the pattern search.
   ConvexStep(int slots, bool shortcut)
       : shortcut_(shortcut), curves_(slots), search_(slots), full_pass_(slots), idle_kw_(slots) {}
 

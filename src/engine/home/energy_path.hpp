@@ -1,4 +1,4 @@
-// The idlest way through given ranges of gain and of stored energy.
+// The path with the least cycling through given ranges of gain and of stored energy.
 #pragma once
 
 #include "engine/home/home_model.hpp"

@@ -6,7 +6,7 @@
 
 namespace sunflock::internal {
 
-// By value, unlike std::min and its kin, which keeps each to one vector instruction.
+// By value, unlike std::min and std::max, which keeps each to one vector instruction.
 inline double lesser(double left, double right) { return left < right ? left : right; }
 inline double greater(double left, double right) { return left > right ? left : right; }
 inline double within(double value, double low, double high) {

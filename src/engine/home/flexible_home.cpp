@@ -149,16 +149,48 @@ void FlexibleHome::step(const StepCost& cost, Workspace& space, Tally& tally) {
   tally.inexact = exact ? 0 : 1;
 }
 
-LeastCost FlexibleHome::least_cost(const double* price, Workspace& space) const {
+StepCost FlexibleHome::linear_cost(const double* price, const Workspace& space) const {
   StepCost cost = own_cost_;
   cost.price = price;
   cost.penalty = cost.target_kw = space.zeros.data();
   cost.inverse_penalty = space.steep.data();
   cost.weight = 1;
+  return cost;
+}
+
+LeastCost FlexibleHome::least_cost(const double* price, Workspace& space) const {
+  const StepCost cost = linear_cost(price, space);
   space.solver.take_up(model_, pattern());
   const double relaxed = space.solver.least_cost(cost, nullptr);
   return {relaxed,
           binaries_ == Binaries::fixed ? space.solver.least_cost(cost, rows_.modes) : relaxed};
+}
+
+double FlexibleHome::least_integer_cost(const double* price, Workspace& space) const {
+  space.solver.take_up(model_, pattern());
+  return space.solver.least_integer_cost(linear_cost(price, space));
+}
+
+Member FlexibleHome::as_member(const double* price, Workspace& space) const {
+  Member member(space.slots);
+  member.day.lay_out(model_);
+  member.cost = linear_cost(price, space);
+  EnergyPath path(space.slots);
+  path.allow_only(member.day, rows_.kept_kw);
+  path.trace(member.day);
+  std::copy_n(rows_.kept_kw, space.slots, member.grid_kw.begin());
+  std::copy_n(path.gain_kw.data(), space.slots, member.gain_kw.begin());
+  return member;
+}
+
+void FlexibleHome::propose(const Member& member, Workspace& space) {
+  std::ranges::copy(member.grid_kw, rows_.grid_kw);
+  space.solver.take_up(model_);
+  space.solver.follow_nearest(rows_.grid_kw);
+  space.solver.followed_modes(rows_.grid_kw, rows_.modes);
+  tally_ = followed_tally(rows_.grid_kw, space);
+  binaries_ = Binaries::fixed;
+  binaries_before_repair_.reset();
 }
 
 Tally FlexibleHome::keep(Workspace& space) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "engine/home/group_search.hpp"
 #include "engine/home/home_solver.hpp"
 #include "model/fleet.hpp"
 
@@ -75,6 +76,11 @@ class FlexibleHome {
   void respond(const SiteSignal& site, Workspace& space, double* movement_kw);
 
   LeastCost least_cost(const double* price, Workspace& space) const;
+  double least_integer_cost(const double* price, Workspace& space) const;
+
+  // The home with its kept schedule, for a joint search; and the result as its proposal.
+  Member as_member(const double* price, Workspace& space) const;
+  void propose(const Member& member, Workspace& space);
 
   // Returns the tally of what was kept.
   Tally keep(Workspace& space);
@@ -91,6 +97,7 @@ class FlexibleHome {
   };
 
   Pattern pattern() const { return rows_.segments.first(segment_count_); }
+  StepCost linear_cost(const double* price, const Workspace& space) const;
   void restart(const PriceSignal& signal, Workspace& space);
   void update_consensus(const SiteSignal& site, int slots);
   void settle_modes(const PriceSignal& signal, const StepCost& cost, Workspace& space,

@@ -1,4 +1,4 @@
-// The convex step from nothing, by a dynamic program over the worth w of stored energy.
+// The convex step without a guess, by a dynamic program over the worth w of stored energy.
 //
 // g_t(w), the gain that slot t takes, is a rising polyline with flat and vertical parts. So is
 //

@@ -9,6 +9,7 @@ namespace sunflock::internal {
 namespace {
 
 constexpr int kMostDescents = 4;
+constexpr double kBoundAccuracy = 1e-6;
 
 // A penalty this far below the prices picks the least-squares optimum of a linear program and does
 // not move it (Mangasarian and Meyer, 1979), yet leaves nine digits of the grid power.
@@ -24,6 +25,7 @@ HomeSolver::HomeSolver(int slots, bool shortcut)
       path_(slots),
       step_(slots, shortcut),
       search_(slots),
+      cost_to_go_(slots),
       zeros_(slots),
       ones_(slots, 1),
       target_kw_(slots),
@@ -48,7 +50,18 @@ void HomeSolver::track_modes(const double* grid_kw, SlotMode* modes) const {
 }
 
 double HomeSolver::least_cost(const StepCost& cost, const SlotMode* modes) {
-  const StepOutcome outcome = step(cost, modes, trial_kw_.data());
+  return priced(cost, step(cost, modes, trial_kw_.data()));
+}
+
+double HomeSolver::least_integer_cost(const StepCost& cost) {
+  const StepOutcome outcome = step(cost, nullptr, trial_kw_.data());
+  const double relaxed = priced(cost, outcome);
+  if (has_true_bill(cost, outcome) && outcome.waste_kw <= day_.tolerance_kw()) return relaxed;
+  return greater(relaxed, cost_to_go_.solve(day_, cost, kBoundAccuracy));
+}
+
+// Of the step that wrote trial_kw_.
+double HomeSolver::priced(const StepCost& cost, const StepOutcome& outcome) const {
   double traded = 0;
 #pragma omp simd reduction(+ : traded)
   for (int slot = 0; slot < day_.slots; ++slot) traded += cost.price[slot] * trial_kw_[slot];

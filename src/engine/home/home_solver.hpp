@@ -1,9 +1,10 @@
-// Everything that is asked of one home. Each thread has one of these, and takes up homes in turn.
+// The operations on one home. Each thread has one solver, and loads homes into it in turn.
 #pragma once
 
 #include <vector>
 
 #include "engine/home/convex_step.hpp"
+#include "engine/home/cost_to_go.hpp"
 #include "engine/home/mode_search.hpp"
 #include "engine/home/reach.hpp"
 
@@ -39,19 +40,22 @@ class HomeSolver {
 
   const StepCounts& counts() const { return step_.counts(); }
 
-  // Moves the modes to those of the last step's schedule, which stays open at no greater cost. A
-  // slot in which the battery was idle gets the other mode, to be tried next time.
+  // Moves the modes to those of the last step's schedule, which remains feasible at no greater
+  // cost. A slot in which the battery was idle gets the other mode, to be tried next time.
   void track_modes(const double* grid_kw, SlotMode* modes) const;
 
   // The least of bill + wear + price . x. The cost must have no penalty.
   double least_cost(const StepCost& cost, const SlotMode* modes);
+
+  // The same with the binaries, to within about a millionth, and never above it.
+  double least_integer_cost(const StepCost& cost);
 
   // The mixed-integer step: writes a schedule that the home can follow, and its modes. If
   // `has_modes`, those given are kept unless others are better. Returns whether they were replaced.
   bool choose_modes(const StepCost& cost, bool has_modes, SlotMode* modes, double* grid_kw);
 
   // Whether real equipment can give this grid power, which is the paper's (53). If so, the
-  // functions below describe the idlest schedule that does.
+  // functions below describe the schedule that does so with the least cycling.
   bool follow(const double* grid_kw);
   // Changes the grid power, if it must, to the nearest that can be followed; then follows it.
   // Returns whether it was changed.
@@ -75,6 +79,7 @@ class HomeSolver {
  private:
   double price_scale(const StepCost& cost) const;
   bool curtails_for_nothing(const StepCost& cost, const double* grid_kw) const;
+  double priced(const StepCost& cost, const StepOutcome& outcome) const;
   double total(const StepCost& cost, const StepOutcome& outcome, const double* grid_kw) const;
   double descend(const StepCost& cost, SlotMode* modes, double* grid_kw);
   void modes_of(const double* gain_kw, const double* grid_kw, SlotMode* modes) const;
@@ -84,6 +89,7 @@ class HomeSolver {
   EnergyPath path_;
   ConvexStep step_;
   ModeSearch search_;
+  CostToGo cost_to_go_;
   SlotRow zeros_;
   SlotRow ones_;
   SlotRow target_kw_;

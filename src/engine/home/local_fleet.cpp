@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "engine/home/fleet_layout.hpp"
 #include "engine/home/flexible_home.hpp"
+#include "engine/home/joint_search.hpp"
 #include "engine/home/meter.hpp"
 #include "engine/home/site_sums.hpp"
 #include "model/parallel.hpp"
@@ -31,7 +33,10 @@ class LocalFleet::State {
         FleetOptions options);
 
   void respond(const PriceSignal& signal);
-  LeastCost least_cost(const Matrix& price_per_kwh);
+  // Adds up least_of(flexible home, its price, workspace), and the other homes' costs.
+  template <class Least>
+  LeastCost least_cost(const Matrix& price_per_kwh, const Least& least_of);
+  bool search_jointly(const JointTerms& terms);
   void keep();
   AloneOutcome plan_alone();
   Schedules schedules(bool alone);
@@ -158,7 +163,7 @@ void LocalFleet::State::enrol(std::span<const double> margins, const Schedules* 
   total_up(proposal);
 }
 
-// Each home's series are blocks of their own, which the processor cannot foresee. The flexible home
+// Each home's series are blocks of their own, which hardware prefetching misses. The flexible home
 // that says where they are is fetched one step before them.
 void LocalFleet::State::prefetch_after(int flexible) const {
   constexpr std::size_t kCacheLine = 64;
@@ -218,11 +223,12 @@ void LocalFleet::State::respond(const PriceSignal& signal) {
   }
 }
 
-LeastCost LocalFleet::State::least_cost(const Matrix& price_per_kwh) {
+template <class Least>
+LeastCost LocalFleet::State::least_cost(const Matrix& price_per_kwh, const Least& least_of) {
   for_flexible_homes([&](int chunk, int index, Workspace& space) {
     prefetch_after(index);
     const double* const price = price_per_kwh.row(sites_.site(index)).data();
-    const LeastCost least = flexible_homes_[index].least_cost(price, space);
+    const LeastCost least = least_of(flexible_homes_[index], price, space);
     chunk_sums_[chunk].least.relaxed += least.relaxed;
     chunk_sums_[chunk].least.fixed += least.fixed;
   });
@@ -234,6 +240,24 @@ LeastCost LocalFleet::State::least_cost(const Matrix& price_per_kwh) {
   }
   return {layout.constant_bills + slot_hours_ * total.relaxed,
           layout.constant_bills + slot_hours_ * total.fixed};
+}
+
+bool LocalFleet::State::search_jointly(const JointTerms& terms) {
+  std::vector<Member> members;
+  members.reserve(flexible_homes_.size());
+  for (int index = 0; index < count(flexible_homes_); ++index) {
+    const double* const price = terms.price_per_kwh.row(sites_.site(index)).data();
+    members.push_back(flexible_homes_[index].as_member(price, workspaces_.front()));
+  }
+  if (search_groups(members, terms) <= 0) return false;
+  for_flexible_homes([&](int chunk, int index, Workspace& space) {
+    FlexibleHome& flexible = flexible_homes_[index];
+    flexible.propose(members[index], space);
+    chunk_sums_[chunk].tally += flexible.tally();
+    sites_.add(chunk, index, flexible.grid_kw(), proposal.grid_kw);
+  });
+  total_up(proposal);
+  return true;
 }
 
 void LocalFleet::State::keep() {
@@ -325,8 +349,17 @@ const Proposal& LocalFleet::proposal() const { return state_->proposal; }
 void LocalFleet::respond(const PriceSignal& signal) { state_->respond(signal); }
 
 LeastCost LocalFleet::least_cost(const Matrix& price_per_kwh) {
-  return state_->least_cost(price_per_kwh);
+  return state_->least_cost(price_per_kwh, std::mem_fn(&FlexibleHome::least_cost));
 }
+
+double LocalFleet::least_integer_cost(const Matrix& price_per_kwh) {
+  const auto least_of = [](const FlexibleHome& home, const double* price, Workspace& space) {
+    return LeastCost{home.least_integer_cost(price, space)};
+  };
+  return state_->least_cost(price_per_kwh, least_of).relaxed;
+}
+
+bool LocalFleet::search_jointly(const JointTerms& terms) { return state_->search_jointly(terms); }
 
 const Proposal& LocalFleet::keep() {
   state_->keep();

@@ -19,7 +19,7 @@ struct FleetOptions {
   // A warm start, read by the constructor only. Without one, batteries start as idle as they can
   // be, with all solar used.
   const Schedules* start = nullptr;
-  bool shortcut = true;  // False gives the same steps more slowly: a yardstick for tests.
+  bool shortcut = true;  // False gives the same steps more slowly: a reference for tests.
 };
 
 // Sites are the distinct values of Home::site, in order of first appearance. A home's weight is its
@@ -38,6 +38,8 @@ class LocalFleet final : public Fleet {
   const Proposal& proposal() const override;
   void respond(const PriceSignal& signal) override;
   LeastCost least_cost(const Matrix& price_per_kwh) override;
+  double least_integer_cost(const Matrix& price_per_kwh) override;
+  bool search_jointly(const JointTerms& terms) override;
   const Proposal& keep() override;
   AloneOutcome plan_alone() override;
 

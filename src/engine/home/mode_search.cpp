@@ -120,8 +120,8 @@ HWY_INLINE void price_moves(ModeSearch& search, const TrueSlot& slot, double fir
   }
 }
 
-// Energy outside the slot's range costs more than it could earn. A finite price, unlike a wall,
-// does not spread inward when it is interpolated.
+// Energy outside the slot's range costs more than it could earn. A finite price, unlike an infinite
+// one, does not spread inward when it is interpolated.
 HWY_INLINE void penalise_outside(ModeSearch& search, int slot, double steepness) {
   double* const costs = cost_to_go(search, slot);
   const Real per_level = all(steepness * search.spacing);
@@ -141,7 +141,7 @@ HWY_INLINE void penalise_outside(ModeSearch& search, int slot, double steepness)
   }
 }
 
-// For a tree flow of levels, the least over moves of the move's cost and the cost to go after it.
+// For a tile of levels, the least over moves of the move's cost and the cost to go after it.
 class BestMoves {
  public:
   HWY_INLINE BestMoves() {

@@ -17,7 +17,7 @@ double stored_after(const HomeDay& day, const Segment& segment) {
   return segment.ends_full ? day.ceiling : day.floor[segment.end - 1];
 }
 
-// Worths that differ by less are the same but for rounding, or for the nudge that breaks ties.
+// Worths that differ by less are the same but for rounding, or for kLeastWear, which breaks ties.
 double blur(double worth) {
   return 16 * std::numeric_limits<double>::epsilon() * std::abs(worth) - 2 * kFallingBelow;
 }
@@ -83,7 +83,7 @@ void PatternSearch::accept_or_join(const SegmentWorth& found) {
       solved_.pop_back();
       return;
     }
-    // Two segments that can share a worth with room to spare are one, which saves work next time.
+    // Two segments that can share a worth with a margin are joined, which saves work next time.
     if (range.low < before.high && before.low < range.high) {
       range = {greater(range.low, before.low), lesser(range.high, before.high)};
       solved_.pop_back();

@@ -22,7 +22,7 @@ namespace sunflock::internal {
 struct Segment {
   double worth = 0;
   int end = 0;             // One past its last slot.
-  bool ends_full = false;  // Or else empty. The day's last segment ends where it likes.
+  bool ends_full = false;  // Or else empty. The day's last segment has a free end.
 };
 
 using Pattern = std::span<const Segment>;

@@ -14,7 +14,7 @@ double slot_limit_kw(double limit_kw, const double* envelope_kw, int slot) {
   return envelope_kw == nullptr ? limit_kw : std::min(limit_kw, envelope_kw[slot]);
 }
 
-// True for most homes, which spares them the passes below.
+// True for most homes, which then skip the passes below.
 bool can_stay_idle(const HomeDay& day) {
   double worst = 0;
 #pragma omp simd reduction(max : worst)
@@ -27,7 +27,7 @@ bool can_stay_idle(const HomeDay& day) {
   return worst <= 0;
 }
 
-// Runs the interval of reachable energy forward. The reserve gives way to the connection's limits.
+// Runs the interval of reachable energy forward. The connection's limits override the reserve.
 std::optional<Overload> find_overload(const HomeModel& model, const HomeDay& day) {
   const Equipment& gear = day.equipment;
   double least = day.start;
@@ -53,7 +53,7 @@ std::optional<Overload> find_overload(const HomeModel& model, const HomeDay& day
   return std::nullopt;
 }
 
-// The same, after moving the start by its rounding if that mends the overload.
+// The same, after moving the start by its rounding if that removes the overload.
 std::optional<Overload> settle_start(double slot_hours, HomeModel& model, HomeDay& day) {
   const std::optional<Overload> overload = find_overload(model, day);
   if (!overload) return std::nullopt;

@@ -1,4 +1,4 @@
-// What a home's equipment can and cannot reach, and the words for it.
+// Whether a home's limits and energy targets can be met, and the messages for those that cannot.
 #pragma once
 
 #include <optional>

@@ -1,6 +1,7 @@
-// The slots' total gain is piecewise linear in the worth w, with jumps. One survey of all their
-// pieces gives its value at w, and its slope and next corner on each side. If the answer lies
-// before that corner it follows exactly; otherwise a safeguarded Newton step moves past the corner.
+// The slots' total gain is piecewise linear in the worth w, with jumps. One pass over all their
+// pieces, a survey, gives its value at w, and its slope and next corner on each side. If the answer
+// lies before that corner it follows exactly; otherwise a safeguarded Newton step moves past the
+// corner.
 #include "engine/home/segment_worth.hpp"
 
 #include <cmath>
@@ -109,7 +110,7 @@ HWY_INLINE void write_from(const SlotCurves& curves, const SlotRow& base, const 
   }
 }
 
-// Zero counts as a corner, and so does the worth at which the falling pieces come into view.
+// Zero counts as a corner, and so does the worth at which the falling pieces start to count.
 HWY_INLINE Survey survey(SlotCurves& curves, const SegmentTask& task, double worth) {
   if (worth > 0) {
     return survey_from<kFirstRisingPiece>(curves, curves.rise_start_kw, task, worth, {0, kNoLimit});

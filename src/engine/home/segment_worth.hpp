@@ -27,8 +27,8 @@ struct SegmentWorth {
   Extent range;  // Every worth in it gives the same gains.
 };
 
-// Writes the slots' gains, and may overwrite the vector's worth of values that follows them. Empty
-// if no worth gives the gain wanted. Each look at the slots is counted in `surveys`.
+// Writes the slots' gains, and may overwrite one vector of values after them. Empty
+// if no worth gives the gain wanted. Each pass over the slots is counted in `surveys`.
 std::optional<SegmentWorth> find_worth(SlotCurves& curves, const SegmentTask& task,
                                        SlotRow& gain_kw, std::int64_t& surveys);
 

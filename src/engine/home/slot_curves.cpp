@@ -93,8 +93,8 @@ HWY_INLINE void relax_caps(SlotCurves& curves) {
   }
 }
 
-// The true cap bends at g = 0, where it equals the load. A slot that wishes for no more than that
-// meets the cap only while discharging, so it needs no mode.
+// The true cap bends at g = 0, where it equals the load. A slot whose best grid power is no more
+// than that meets the cap only while discharging, so it needs no mode.
 HWY_INLINE void fix_caps(SlotCurves& curves, const SlotMode* modes) {
   const HomeDay& day = *curves.day;
   const Gear gear(day.equipment);
@@ -113,7 +113,7 @@ HWY_INLINE void fix_caps(SlotCurves& curves, const SlotMode* modes) {
   }
 }
 
-// How the battery runs along a piece.
+// The battery's conversion along a piece: discharging, or charging from solar or the grid.
 struct Running {
   Real slope;
   Real rate;  // At a penalty of 1.

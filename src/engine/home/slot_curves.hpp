@@ -9,8 +9,9 @@
 //     3-4  flat, split where g = 0
 //     5-8  rising, split where g = 0, where grid power = 0 and where the inverter turns round
 //
-// If stored energy is worth w, the slot takes each piece for as far as its marginal cost is below
-// w. With relaxed modes the cap is the chord from full discharge to full charge.
+// If the marginal value, or `worth`, of stored energy is w, the slot takes each piece for as far as
+// its marginal cost is below w. With relaxed modes the cap is the chord from full discharge to full
+// charge.
 #pragma once
 
 #include <vector>
@@ -43,8 +44,8 @@ struct SlotCurves {
   explicit SlotCurves(int slots);
 
   // Starts on a step, with null modes for relaxed ones, and refers to the others until the
-  // next. For a battery it shapes the rising pieces, which do while stored energy is worth
-  // something.
+  // next. For a battery it shapes the rising pieces, which suffice while stored energy has a
+  // positive worth.
   void frame(const HomeDay& home_day, const StepCost& step_cost, const SlotMode* modes);
 
   // These shape the pieces from there up, unless that has been done.

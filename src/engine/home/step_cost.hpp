@@ -34,7 +34,7 @@ struct StepCost {
 
 // A slot's two binaries, (8) and (10). They restrict a step only where it would not be convex:
 //
-// - kCharging fixes the sign of the gain where the slot would rather draw more than its load.
+// - kCharging fixes the sign of the gain where the slot's best grid power exceeds its load.
 // - kImporting picks the tariff where the bill is concave. Grid power may take either sign, since
 //   the line of either tariff lies on or above such a bill.
 //

@@ -16,7 +16,7 @@ struct StepCounts {
   std::int64_t steps = 0;  // Of homes with a battery.
   std::int64_t full_passes = 0;
   std::int64_t segments = 0;  // Solved by the pattern search, repairs included.
-  std::int64_t surveys = 0;   // Looks at a segment's slots.
+  std::int64_t surveys = 0;   // Passes over a segment's slots.
 };
 
 }  // namespace sunflock::internal

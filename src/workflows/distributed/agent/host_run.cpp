@@ -123,13 +123,22 @@ wire::Body HostRun::answer(const wire::Message& request) {
   }
   keep(request.place.kept_step);
   if (const auto* ask = std::get_if<wire::AskLeastCost>(&body)) {
-    return fleet_.least_cost(ask->price_per_kwh);
+    return least_cost(ask->price_per_kwh);
   }
   if (std::holds_alternative<wire::AskAlone>(body)) return plan_alone();
   proposal_step_ = request.place.step;
   if (std::holds_alternative<wire::Open>(body)) return outline();
+  asked_price_per_kwh_ = {};
   fleet_.respond(std::get<PriceSignal>(body));
   return sums(fleet_.proposal());
+}
+
+LeastCost HostRun::least_cost(const Matrix& price_per_kwh) {
+  LeastCost least = fleet_.least_cost(price_per_kwh);
+  if (price_per_kwh == asked_price_per_kwh_)
+    least.relaxed = fleet_.least_integer_cost(price_per_kwh);
+  asked_price_per_kwh_ = price_per_kwh;
+  return least;
 }
 
 bool HostRun::keep(std::uint32_t step) {

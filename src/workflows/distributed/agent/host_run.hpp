@@ -59,6 +59,7 @@ class HostRun {
  private:
   wire::Sums sums(const Proposal& proposal) const;
   wire::Outline outline() const;
+  LeastCost least_cost(const Matrix& price_per_kwh);
   AloneOutcome plan_alone();
   int open_slots() const;
   const Homes& open_homes() const { return case_.replan ? open_homes_ : case_.homes; }
@@ -74,6 +75,7 @@ class HostRun {
   std::vector<Account> accounts_;
   std::vector<double> shifted_kwh_;
   std::string unsettled_;
+  Matrix asked_price_per_kwh_;  // Of the last AskLeastCost since a price signal.
   std::uint32_t proposal_step_ = 0;
   std::uint32_t kept_step_ = 0;
 };

@@ -168,6 +168,12 @@ LeastCost RemoteFleet::least_cost(const Matrix& price_per_kwh) {
   return total;
 }
 
+// A host that is asked twice at the same prices answers with its binaries, if it knows how.
+double RemoteFleet::least_integer_cost(const Matrix& price_per_kwh) {
+  least_cost(price_per_kwh);
+  return least_cost(price_per_kwh).relaxed;
+}
+
 // Most hosts need not be asked: the header of their next request tells them what to keep.
 const Proposal& RemoteFleet::keep() {
   for (Host& host : hosts_) host.kept_step = host.is_active ? host.proposal_step : 0;

@@ -19,6 +19,7 @@ class RemoteFleet final : public Fleet {
   const Proposal& proposal() const override { return proposal_; }
   void respond(const PriceSignal& signal) override;
   LeastCost least_cost(const Matrix& price_per_kwh) override;
+  double least_integer_cost(const Matrix& price_per_kwh) override;
   const Proposal& keep() override;
   AloneOutcome plan_alone() override;  // Over the whole horizon.
 
