@@ -52,7 +52,7 @@ HomeSeries published_homes(const std::string& path, Quantity quantity = Quantity
 }
 
 TEST(PublishedPrices, HaveTheirCountsRangesAndFirstMoments) {
-  REQUIRE_SHARED_DATA();
+  REQUIRE_SHARED_DATA("data/prices");
   struct Expected {
     const char* path;
     const char* region;
@@ -95,14 +95,14 @@ TEST(PublishedPrices, HaveTheirCountsRangesAndFirstMoments) {
 }
 
 TEST(PublishedPrices, ForecastRowsAreReadOnlyForAForecast) {
-  REQUIRE_SHARED_DATA();
+  REQUIRE_SHARED_DATA("data/prices");
   const SeriesSource source = published("prices/aemo-other/GRAPH_30NSW1.csv");
   EXPECT_EQ(read_prices({}, source, PriceUse::history).per_kwh.values().size(), 48U);
   EXPECT_EQ(read_prices({}, source, PriceUse::forecast).per_kwh.values().size(), 121U);
 }
 
 TEST(PublishedPrices, FilesOfSeveralRegionsNeedOneChosen) {
-  REQUIRE_SHARED_DATA();
+  REQUIRE_SHARED_DATA("data/prices");
   EXPECT_REFUSED(read_prices({}, published("prices/aemo-mms"), PriceUse::history), "NSW1, SA1");
   EXPECT_REFUSED(read_prices({}, published("prices/smard"), PriceUse::history), "Belgien",
                  "market.region");
@@ -118,7 +118,7 @@ TEST(PublishedPrices, FilesOfSeveralRegionsNeedOneChosen) {
 }
 
 TEST(PublishedSolar, AmprionHasItsErrors) {
-  REQUIRE_SHARED_DATA();
+  REQUIRE_SHARED_DATA("data/solar/amprion");
   const SolarHistory history = read_solar_history({}, published("solar/amprion"));
   std::vector<double> errors;
   for (const SolarSample& sample : history.samples) {
@@ -131,7 +131,7 @@ TEST(PublishedSolar, AmprionHasItsErrors) {
 }
 
 TEST(PublishedHomes, AusgridsLayoutAgreesWithAnExtractOfIt) {
-  REQUIRE_SHARED_DATA();
+  REQUIRE_SHARED_DATA("data/homes");
   const HomeSeries original = published_homes("homes/ausgrid-wide-layout");
   ASSERT_EQ(original.names, std::vector<std::string>{"1"});
   EXPECT_EQ(original.tracks[0].start(), parse_time("2012-07-01T00:00+10", Zone(), "start"));
@@ -149,7 +149,7 @@ TEST(PublishedHomes, AusgridsLayoutAgreesWithAnExtractOfIt) {
 }
 
 TEST(PublishedHomes, ReshapedTablesHaveTheirTotals) {
-  REQUIRE_SHARED_DATA();
+  REQUIRE_SHARED_DATA("data/homes");
   EXPECT_NEAR(energy_kwh(published_homes("homes/ausgrid-customer-12").tracks.at(0)), 5938, 0.5);
   EXPECT_NEAR(
       energy_kwh(published_homes("homes/ausgrid-customer-12", Quantity::solar).tracks.at(0)), 1296,
@@ -166,7 +166,7 @@ TEST(PublishedHomes, ReshapedTablesHaveTheirTotals) {
 }
 
 TEST(PublishedMeters, EachNem12ExampleIsRead) {
-  REQUIRE_SHARED_DATA();
+  REQUIRE_SHARED_DATA("data/meters/nem12");
   const auto meter = [](const std::string& name, Quantity quantity = Quantity::load) {
     return published_homes("meters/nem12/" + name + ".csv", quantity);
   };

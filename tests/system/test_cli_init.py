@@ -3,6 +3,7 @@
 from collections import Counter
 
 import pytest
+from shared_data import require_shared
 from tiny_case import WrittenPlan, contents, read_rows, write_rows
 
 
@@ -45,6 +46,6 @@ def test_a_table_of_lines_gets_a_home_at_each_bus(run, tmp_path):
         ("opendss/ieee-european-lv/Master.dss", {"a": 21, "b": 19, "c": 15}),
     ],
 )
-def test_a_feeder_file_gets_a_home_at_each_load(run, shared, tmp_path, feeder, homes):
-    table = plan_on_feeder(run, tmp_path, shared / "data" / "feeders" / feeder)
+def test_a_feeder_file_gets_a_home_at_each_load(run, tmp_path, feeder, homes):
+    table = plan_on_feeder(run, tmp_path, require_shared(f"data/feeders/{feeder}"))
     assert Counter(home.get("phase") for home in table) == homes

@@ -5,6 +5,7 @@ import re
 
 import pytest
 from opendss_oracle import base_volts, open_circuit, port_kw, solve_volts
+from shared_data import require_shared
 
 
 @pytest.fixture(scope="session")
@@ -13,8 +14,8 @@ def flow(run):
 
 
 @pytest.fixture(scope="session")
-def feeders(shared):
-    return shared / "data" / "feeders"
+def feeders():
+    return require_shared("data/feeders")
 
 
 @pytest.fixture(scope="session")

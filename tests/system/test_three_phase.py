@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from opendss_oracle import CONSTANT_POWER, base_volts, open_circuit, solve_volts
+from shared_data import require_shared
 
 AGREEMENT_PU = 0.0005
 LIMIT_TOLERANCE_PU = 0.0001
@@ -16,8 +17,8 @@ OTHER_FEEDERS = [
 
 
 @pytest.fixture(scope="session")
-def opendss_files(shared):
-    return shared / "data" / "feeders" / "opendss"
+def opendss_files():
+    return require_shared("data/feeders/opendss")
 
 
 @pytest.mark.parametrize(
