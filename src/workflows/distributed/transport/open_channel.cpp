@@ -26,7 +26,9 @@ std::filesystem::path find_nats_module() {
 }  // namespace
 
 std::unique_ptr<Channel> open_channel(const Endpoint& endpoint, const std::string& subject) {
-  // It is never unloaded: the threads of libnats outlive a connection.
+  // A wheel carries OpenSSL, but the system's has its authorities and its security updates.
+  ::dlopen("libssl.so.3", RTLD_NOW | RTLD_LOCAL);
+  // The module is never unloaded: the threads of libnats outlive a connection.
   void* const module = ::dlopen(find_nats_module().c_str(), RTLD_NOW | RTLD_LOCAL);
   void* const entry = module == nullptr ? nullptr : ::dlsym(module, "sunflock_open_nats_channel");
   if (entry == nullptr) {
