@@ -25,6 +25,8 @@ TEST(Stamps, ReadsTheUsualSpellings) {
                            "202404131330",
                            "20240413T133000Z",
                            "20240413 13:30",
+                           "20240413:1330",
+                           "2024-04-13 09:30 EDT",
                            "1713015000",
                            "1713015000000",
                            "2024-04-13 13:29:59.999"}) {
@@ -63,6 +65,27 @@ TEST(Zone, KnowsSkippedAndRepeatedHours) {
   EXPECT_REFUSED(Zone::named("Australia/Sidney"), "Australia/Sydney");
   EXPECT_EQ(Zone::named("UTC-3:30").format(kAfternoon), "2024-04-13T10:00:00-03:30");
   EXPECT_EQ(weekday_of(day_of(kAfternoon)), 5);
+}
+
+// Zone files list the changes up to 2037 at most, and give a rule for the rest.
+TEST(Zone, FollowsItsRuleBeyondTheListedChanges) {
+  const auto noon = [](const char* zone, const std::string& date) {
+    return Zone::named(zone).format(parse_time(date + " 12:00", Zone::named(zone), "noon"));
+  };
+  EXPECT_EQ(noon("Australia/Sydney", "2038-07-01"), "2038-07-01T12:00:00+10:00");
+  EXPECT_EQ(noon("Australia/Sydney", "2199-01-01"), "2199-01-01T12:00:00+11:00");
+  EXPECT_EQ(noon("Europe/Berlin", "2040-03-24"), "2040-03-24T12:00:00+01:00");
+  EXPECT_EQ(noon("Europe/Berlin", "2040-03-25"), "2040-03-25T12:00:00+02:00");
+  EXPECT_EQ(Zone::named("australia/perth").name(), "Australia/Perth");
+  for (const char* name : {"Europe", "Europe/../UTC", "/usr/share/zoneinfo/UTC", "libc:UTC", ""})
+    EXPECT_FALSE(Zone::find(name)) << name;
+}
+
+TEST(Stamps, ReadsAStatedSpelling) {
+  EXPECT_EQ(parse_stamp_as("13APR2024:1330", "%d%b%Y:%H%M").value().local, kAfternoon);
+  EXPECT_EQ(parse_stamp_as("04/12/2024 24", "%m/%d/%Y %H").value().local, kAfternoon - 48600);
+  EXPECT_FALSE(parse_stamp_as("04/12/2024 25", "%m/%d/%Y %H"));
+  EXPECT_FALSE(parse_stamp_as("13:30", "%H:%M"));
 }
 
 }  // namespace

@@ -96,7 +96,7 @@ TEST(Table, TheRestOfTheFileSettlesADoubtfulMark) {
 }
 
 TEST(Table, NeverReadsABadOrMissingValueAsANumber) {
-  for (const char* cell : {"", "-", "NaN", "#N/A", "null"}) {
+  for (const char* cell : {"", "-", "NaN", "#N/A", "null", "Unavailable"}) {
     EXPECT_REFUSED(numbers_of("n;x\n\na;"s + cell), "t.csv:3", "a number is needed");
   }
   for (const char* cell : {"inf", "1e999", "1.2.3", "1,23,4", "12 kW", "0x10", "1 2", "+-1", "."}) {
@@ -114,6 +114,40 @@ TEST(Table, NamesWhatIsWrongWithItsShape) {
   const std::vector<std::string_view> known = {"id", "battery_kwh", "charge_kw"};
   EXPECT_REFUSED(table_of("id,batery_kwh\na,1\n").reject_unknown_columns(known), "batery_kwh",
                  "did you mean battery_kwh");
+}
+
+TEST(Table, ASeriesHeaderStandsAboveItsFirstDatedRow) {
+  const auto shown = [](const std::string& head, const std::string& foot = "",
+                        std::optional<int> line = {}) {
+    const Table table = table_of(head + "2024-01-01 00:00,1\n2024-01-01 01:00,2\n" + foot,
+                                 {.is_series = true, .header_line = line});
+    return fmt::format("{}|{}|{}", table.header()[0], table.header()[1], table.rows());
+  };
+  EXPECT_EQ(shown("Meter,Kind,From,To\n7,curve,01/01/2024,02/01/2024\nAt,Use\n"), "At|Use|2");
+  EXPECT_EQ(shown("Meter,7\nAt,Use\n", "Total,3\nUse: in W\n"), "At|Use|2");
+  EXPECT_EQ(shown("At,Use\n[dd.MM.yyyy],[W]\n"), "At [dd.MM.yyyy]|Use [W]|2");
+  EXPECT_EQ(shown("At,Use\n", "Meter,x\nAt,Use\n2024-01-01 02:00,3\n"), "At|Use|3");
+  EXPECT_EQ(shown("At,Use\nsoon,0\n"), "At|Use|3");
+  EXPECT_EQ(shown("At,Use\nWhen,What\n", "", 1), "At|Use|2");
+  EXPECT_EQ(shown(""), "time|value|2");
+  EXPECT_REFUSED(shown("At,Use\n\n", "", 2), "t.csv:2", "header_row");
+}
+
+TEST(Table, LeavesOutNotesButNotAMisspeltColumn) {
+  const std::vector<std::string_view> known = {"id", "tariff", "battery_kwh"};
+  std::vector<std::string> warnings;
+  table_of("id,Street,Remarks\na,High St,2 cats\n").reject_unknown_columns(known, &warnings);
+  EXPECT_TRUE(testing::says(warnings, {"t.csv:1", "Street", "Remarks"}));
+  EXPECT_REFUSED(table_of("id,tarif\na,day\n").reject_unknown_columns(known, &warnings), "tariff");
+  EXPECT_REFUSED(table_of("id,size\na,10\n").reject_unknown_columns(known, &warnings), "size");
+}
+
+TEST(Table, ALostValueDoesNotTakeTheDefault) {
+  const Table table = table_of("n,x,y\na,-,#N/A\n");
+  Row row;
+  table.read(0, row);
+  EXPECT_FALSE(row.optional_number(1));
+  EXPECT_REFUSED(row.optional_number(2), "t.csv:2", "#N/A");
 }
 
 TEST(Table, RefusesInputPastTheLimitsWithoutReadingIt) {

@@ -11,23 +11,6 @@
 namespace sunflock::internal {
 namespace {
 
-constexpr int kSpreadsheetEpochDay = 25569;  // Its number for 1970-01-01.
-
-// Whether one of the words stands in a title, between marks or as a part of camelCase.
-bool has_word(std::string_view title, Words words) {
-  std::string word;
-  for (std::size_t at = 0; at < title.size(); ++at) {
-    const bool is_capital = title[at] >= 'A' && title[at] <= 'Z';
-    const bool is_letter = is_capital || (title[at] >= 'a' && title[at] <= 'z');
-    if (!is_letter || (is_capital && at > 0 && title[at - 1] >= 'a')) {
-      if (is_one_of(lower_case(word), words)) return true;
-      word.clear();
-    }
-    if (is_letter) word += title[at];
-  }
-  return is_one_of(lower_case(word), words);
-}
-
 std::optional<int> parse_hour_or_clock(std::string_view text) {
   text = trimmed(text);
   const bool is_hour = text.size() <= 2 && std::all_of(text.begin(), text.end(), is_digit);
@@ -43,14 +26,6 @@ std::optional<Stamp> parse_stamp_cell(std::string_view text, DateOrder order) {
     return std::nullopt;
   return Stamp{60 * std::llround((*days - kSpreadsheetEpochDay) * 1440), std::nullopt,
                *days != std::floor(*days)};
-}
-
-std::pair<std::string_view, std::string_view> split_stamp_range(std::string_view text) {
-  for (const std::string_view dash : {" - ", " \u2013 ", " to "}) {
-    const std::size_t at = text.find(dash);
-    if (at != std::string_view::npos) return {text.substr(0, at), text.substr(at + dash.size())};
-  }
-  return {text, {}};
 }
 
 std::optional<std::pair<int, int>> parse_clock_range(std::string_view text) {

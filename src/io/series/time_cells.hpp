@@ -19,10 +19,6 @@ TimeKind time_kind(std::string_view title, std::string_view cell);
 // Also a spreadsheet's count of days, such as 43845.5.
 std::optional<Stamp> parse_stamp_cell(std::string_view text, DateOrder order);
 
-// The two sides of "01.01.2022 00:00 - 01.01.2022 01:00". The second is empty if there is one
-// stamp.
-std::pair<std::string_view, std::string_view> split_stamp_range(std::string_view text);
-
 // "00 - 01" or "00:15-00:30", in seconds.
 std::optional<std::pair<int, int>> parse_clock_range(std::string_view text);
 

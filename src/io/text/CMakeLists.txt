@@ -1,1 +1,2 @@
-sunflock_module(text DEPENDS sunflock_model date::date-tz FastFloat::fast_float)
+sunflock_module(text DEPENDS sunflock_model absl::time EXPAT::EXPAT FastFloat::fast_float
+                             static_libarchive)

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "model/horizon.hpp"
@@ -17,6 +18,7 @@ using LocalSeconds = std::int64_t;  // What a wall clock shows, in seconds from 
 
 inline constexpr int kHourSeconds = 3600;
 inline constexpr int kDaySeconds = 86400;
+inline constexpr int kSpreadsheetEpochDay = 25569;  // A spreadsheet's number for 1970-01-01.
 
 inline std::int64_t floor_divide(std::int64_t value, std::int64_t divisor) {
   return value / divisor - (value % divisor < 0 ? 1 : 0);
@@ -47,7 +49,7 @@ class Zone {
   Zone() = default;  // UTC.
   explicit Zone(int offset_seconds) : fixed_offset_(offset_seconds) {}
 
-  // An IANA name, UTC, or an offset such as +10:00. Only a name loads the zone database.
+  // An IANA name, UTC, or an offset such as +10:00. Only a name opens a zone's file.
   static std::optional<Zone> find(std::string_view name);
   static Zone named(std::string_view name);  // The same, but throws InputError.
 
@@ -101,6 +103,13 @@ ProgramStamp parse_program_stamp(std::string_view text);
 
 // A date in any usual spelling, with or without a time of day and an offset.
 std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order = DateOrder::unknown);
+
+// By a format of strptime, such as "%d%b%Y %H", which may also show the hour 24.
+std::optional<Stamp> parse_stamp_as(std::string_view text, std::string format);
+
+// The two sides of "01.01.2022 00:00 - 01.01.2022 01:00". The second is empty if there is one
+// stamp.
+std::pair<std::string_view, std::string_view> split_stamp_range(std::string_view text);
 
 // A time of day such as 7:30, 07:30:00, 7:30 pm or 24:00, in seconds.
 std::optional<int> parse_clock(std::string_view text);

@@ -26,9 +26,13 @@ constexpr std::array kByteOrderMarks = {
     Signature{"\xEF\xBB\xBF"sv, "UTF-8"}};
 
 constexpr std::array kNotText = {
-    Signature{"PK\x03\x04"sv, "a zip archive or a spreadsheet: unpack it, or save it as CSV"},
-    Signature{"\xD0\xCF\x11\xE0"sv, "an Excel workbook: save it as CSV"},
-    Signature{"\x1F\x8B"sv, "compressed with gzip: unpack it"},
+    Signature{"PK\x03\x04"sv, "a zip archive or a spreadsheet, where text is needed"},
+    Signature{"\xD0\xCF\x11\xE0"sv, "an old or locked Excel workbook: save it as .xlsx or CSV"},
+    Signature{"\x1F\x8B"sv, "compressed with gzip, where text is needed"},
+    Signature{"7z\xBC\xAF"sv, "a 7-Zip archive: unpack it"},
+    Signature{"\xFD"
+              "7zXZ"sv,
+              "compressed with xz: unpack it"},
     Signature{"%PDF-"sv, "a PDF document, not a text file"},
     Signature{"PAR1\x15"sv, "a Parquet file: save it as CSV"},
     Signature{"version https://git-lfs"sv, "a Git LFS pointer, not the data: run git lfs pull"}};
@@ -119,6 +123,11 @@ void settle_line_ends(std::string& text) {
 }
 
 }  // namespace
+
+bool is_valid_utf8(std::string_view bytes) {
+  std::string copy(bytes);
+  return is_plain_ascii(bytes) || convert_to_utf8(copy, "UTF-8").complete;
+}
 
 Text decode_text(std::string name, std::string bytes) {
   for (const Signature& signature : kNotText) {

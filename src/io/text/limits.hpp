@@ -8,6 +8,11 @@ namespace sunflock::internal::limits {
 inline constexpr std::int64_t kFileBytes = std::int64_t{2} << 30;
 inline constexpr std::int64_t kCaseFileBytes = std::int64_t{16} << 20;
 inline constexpr int kFilesInFolder = 20'000;
+inline constexpr std::int64_t kUnpackedBaseBytes = std::int64_t{64} << 20;
+inline constexpr std::int64_t kUnpackedRatio = 200;  // Times an archive's size, on top of the base.
+inline constexpr int kArchiveDepth = 4;
+inline constexpr int kXmlDepth = 64;
+inline constexpr int kXmlElements = 4'000'000;
 inline constexpr int kIncludeDepth = 32;
 inline constexpr int kTableRows = 100'000'000;
 inline constexpr int kHomes = 4'000'000;

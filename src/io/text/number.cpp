@@ -124,10 +124,19 @@ DecimalMark proven_mark(std::string_view text) {
 
 bool is_missing_value(std::string_view text) {
   static constexpr std::array<std::string_view, 15> kWords = {
-      "",    "-",    "--",   "\u2013", "\u2014", "nan",  "-nan", "na",
-      "n/a", "#n/a", "n.a.", "n/e",    "null",   "none", "<na>"};
-  return text.size() <= 4 &&
-         std::find(kWords.begin(), kWords.end(), lower_case(text)) != kWords.end();
+      "",   "-",   "--",   "---", "\u2013", "\u2014", "nan", "-nan",
+      "na", "n/a", "n.a.", "n/e", "null",   "none",   "<na>"};
+  if (text.size() <= 4 && std::ranges::find(kWords, lower_case(text)) != kWords.end()) return true;
+  return is_lost_value(text);
+}
+
+bool is_lost_value(std::string_view text) {
+  if (text.empty() || text.size() > 16 || is_digit(text.front())) return false;
+  return is_one_of(
+      lower_case(text),
+      {"#n/a",    "#nv",     "#n/d",    "#n/b",   "?",        "unavailable", "not available",
+       "unknown", "missing", "no data", "nodata", "no value", "no reading",  "undefined",
+       "invalid", "offline", "n.v.",    "k.a.",   "n.d.",     "n/d"});
 }
 
 }  // namespace sunflock::internal

@@ -32,4 +32,7 @@ DecimalMark proven_mark(std::string_view text);
 // Whether a cell says "no value": empty, -, NaN, N/A, null and the like.
 bool is_missing_value(std::string_view text);
 
+// Of those, the ones that tell of a value that exists but was not got: #N/A, unavailable.
+bool is_lost_value(std::string_view text);
+
 }  // namespace sunflock::internal

@@ -194,9 +194,9 @@ char settle_separator(Text& text) {
   std::vector<std::string_view> lines = sample_lines(text.utf8);
   if (!lines.empty() && std::all_of(lines.begin(), lines.end(), is_one_quoted_cell)) {
     text.utf8 = without_line_quotes(text.utf8);
-    lines = sample_lines(text.utf8);
+    return likeliest_separator(sample_lines(text.utf8));
   }
-  return likeliest_separator(lines);
+  return text.separator != 0 ? text.separator : likeliest_separator(lines);
 }
 
 std::vector<Record> find_records(const Text& text, char separator) {
@@ -246,6 +246,19 @@ void split_cells(std::string_view record, char separator, std::size_t most, Cell
     }
     if (at == end) return;
   }
+}
+
+void append_cell(std::string_view cell, char separator, std::string& text) {
+  const auto is_special = [&](char letter) {
+    return letter == separator || letter == '"' || letter == '\n';
+  };
+  if (std::ranges::none_of(cell, is_special)) {
+    text += cell;
+    return;
+  }
+  text += '"';
+  for (const char letter : cell) text.append(letter == '"' ? 2 : 1, letter);
+  text += '"';
 }
 
 }  // namespace sunflock::internal

@@ -32,4 +32,7 @@ std::vector<Record> find_records(const Text& text, char separator);
 // Stops after `most` cells.
 void split_cells(std::string_view record, char separator, std::size_t most, Cells& cells);
 
+// In quotes if it needs them.
+void append_cell(std::string_view cell, char separator, std::string& text);
+
 }  // namespace sunflock::internal

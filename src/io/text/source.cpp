@@ -90,7 +90,8 @@ const std::string* FileSystem::in_memory(const fs::path& path) const {
 
 bool FileSystem::exists(const fs::path& path) const {
   std::error_code ignored;
-  return in_memory(path) != nullptr || fs::exists(path, ignored) || is_folder(path);
+  return in_memory(path) != nullptr || fs::exists(path, ignored) || is_folder(path) ||
+         !archive_around(path).empty();
 }
 
 bool FileSystem::is_folder(const fs::path& path) const {
@@ -132,7 +133,14 @@ std::string FileSystem::bytes(const fs::path& path, std::int64_t max_bytes) cons
 }
 
 Text FileSystem::text(const fs::path& path, std::int64_t max_bytes) const {
-  Text text = decode_text(path.string(), bytes(path, max_bytes));
+  std::vector<Member> found = members(path, max_bytes);
+  std::string warning = take_out_notes(found, path);
+  if (found.size() > 1) {
+    throw InputError(fmt::format("{}: it holds several tables ({}); name one, as in {}",
+                                 path.string(), member_names(found, path), found.front().name));
+  }
+  Text text = std::move(found.front()).into_text();
+  text.warning = std::move(warning);
   check_file_size(path, std::ssize(text.utf8), max_bytes);
   return text;
 }

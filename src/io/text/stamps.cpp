@@ -133,6 +133,8 @@ std::optional<int> take_date(Scanner& scanner, DateOrder order) {
 
 std::optional<int> take_clock(Scanner& scanner) {
   int hour = digits_value(scanner.take_digits());
+  if (scanner.rest().starts_with("a:") || scanner.rest().starts_with("b:"))
+    scanner.take_any("ab");  // The passes of a repeated hour, which come in this order.
   const bool has_minutes = scanner.take(":") || scanner.take(".") || scanner.take("h");
   const std::string_view minutes = has_minutes ? scanner.take_digits() : "00";
   const int second =
@@ -154,7 +156,7 @@ std::optional<int> take_clock(Scanner& scanner) {
   return seconds && rounds_up ? std::optional(*seconds + 1) : seconds;
 }
 
-// 20200115, 202001150030 or 20200115t003000; or seconds or milliseconds since 1970.
+// 20200115, 202001150030, 20200115:0030 or 20200115t003000; or seconds or milliseconds since 1970.
 std::optional<Stamp> take_compact_stamp(Scanner& scanner) {
   std::string digits(scanner.take_digits());
   if ((digits.size() == 10 || digits.size() == 13) && digits < "19") {
@@ -163,6 +165,7 @@ std::optional<Stamp> take_compact_stamp(Scanner& scanner) {
   if (digits.size() == 8 && scanner.rest().find(':') > 3 && !scanner.take_any("t ").empty()) {
     digits += scanner.take_digits();
   }
+  if (digits.size() == 8 && !scanner.take_any(":_-").empty()) digits += scanner.take_digits();
   const bool has_clock = digits.size() > 8;
   if (digits.size() > 14 || digits.size() % 2 != 0) return std::nullopt;
   digits.resize(14, '0');
@@ -189,11 +192,14 @@ std::string plain_lower_case(std::string_view text) {
 
 std::optional<int> parse_offset(std::string_view text) {
   using Named = std::pair<std::string_view, int>;  // Minutes ahead of UTC.
-  static constexpr std::array kNamed = {Named{"z", 0},      Named{"utc", 0},    Named{"gmt", 0},
-                                        Named{"bst", 60},   Named{"cet", 60},   Named{"cest", 120},
-                                        Named{"eet", 120},  Named{"eest", 180}, Named{"awst", 480},
-                                        Named{"acst", 570}, Named{"acdt", 630}, Named{"aest", 600},
-                                        Named{"aedt", 660}, Named{"nzst", 720}, Named{"nzdt", 780}};
+  static constexpr std::array kNamed = {
+      Named{"z", 0},      Named{"utc", 0},    Named{"gmt", 0},    Named{"bst", 60},
+      Named{"cet", 60},   Named{"cest", 120}, Named{"eet", 120},  Named{"eest", 180},
+      Named{"awst", 480}, Named{"acst", 570}, Named{"acdt", 630}, Named{"aest", 600},
+      Named{"aedt", 660}, Named{"nzst", 720}, Named{"nzdt", 780}, Named{"mez", 60},
+      Named{"mesz", 120}, Named{"jst", 540},  Named{"hst", -600}, Named{"est", -300},
+      Named{"edt", -240}, Named{"cst", -360}, Named{"cdt", -300}, Named{"mst", -420},
+      Named{"mdt", -360}, Named{"pst", -480}, Named{"pdt", -420}};
   std::string lower = plain_lower_case(text);
   if (lower.starts_with('(') && lower.ends_with(')')) lower = lower.substr(1, lower.size() - 2);
   for (const auto& [name, minutes] : kNamed) {
@@ -211,6 +217,14 @@ std::optional<int> parse_offset(std::string_view text) {
   }
   if (sign.size() != 1 || !scanner.rest().empty()) return std::nullopt;
   return signed_offset(sign[0], digits_value(hours), digits_value(minutes));
+}
+
+std::pair<std::string_view, std::string_view> split_stamp_range(std::string_view text) {
+  for (const std::string_view dash : {" - ", " \u2013 ", " to "}) {
+    const std::size_t at = text.find(dash);
+    if (at != std::string_view::npos) return {text.substr(0, at), text.substr(at + dash.size())};
+  }
+  return {text, {}};
 }
 
 std::optional<int> parse_clock(std::string_view text) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <mutex>
 
-#include "io/text/clock.hpp"
+#include "io/text/table_head.hpp"
 #include "io/text/words.hpp"
 #include "model/matrix.hpp"
 #include "sunflock/errors.hpp"
@@ -13,7 +13,7 @@
 namespace sunflock::internal {
 namespace {
 
-constexpr int kMostTitleRows = 40;
+constexpr int kMostFooterRows = 40;
 constexpr std::size_t kCellsToJudge = 64;  // Enough of a row to tell a title from a header.
 constexpr int kCellsForMark = 200'000;
 
@@ -40,17 +40,17 @@ struct MarkEvidence {
 
 namespace {
 
-int filled_cells(const Cells& cells) {
-  return static_cast<int>(std::count_if(cells.values.begin(), cells.values.end(),
-                                        [](std::string_view cell) { return !cell.empty(); }));
-}
-
-int known_words(const Cells& cells, const std::vector<std::string>& keys) {
-  return static_cast<int>(
-      std::count_if(cells.values.begin(), cells.values.end(), [&](std::string_view cell) {
-        return !cell.empty() && !is_digit(cell.front()) && !cell.ends_with(':') &&
-               std::find(keys.begin(), keys.end(), name_key(cell)) != keys.end();
-      }));
+bool holds_only_words(const Table& table, int column) {
+  bool has_words = false;
+  Row row;
+  for (int index = 0; index < table.rows(); ++index) {
+    table.read_start(index, column + 1, row);
+    const std::string_view cell = row.text(column);
+    if (is_missing_value(cell)) continue;
+    if (is_digit(cell.front()) || parse_number(cell, DecimalMark::point)) return false;
+    has_words = true;
+  }
+  return has_words;
 }
 
 }  // namespace
@@ -75,10 +75,17 @@ struct Table::Content {
   void split(int record, std::size_t most, Cells& cells) const {
     split_cells(view(records[record]), separator, most, cells);
   }
-  void find_header(const std::vector<std::string_view>& words);
-  void drop_remarks();
-  void make_up_missing_header();
-  void join_row_of_units();
+  RecordSource record_source() const {
+    return {count(records),
+            [this](int record, Cells& cells) { split(record, kCellsToJudge, cells); }};
+  }
+  TableHead find_head(const TableOptions& options) const;
+  void read_header(int record);
+  void make_up_header(int date_column);
+  void join_lower_headers(const TableHead& head);
+  void drop_comments();
+  void drop_later_headers(int date_column);
+  std::size_t without_remarks(std::size_t end, int date_column) const;
   void set_header(std::vector<std::string> titles) {
     made_titles = std::move(titles);
     header.values.assign(made_titles.begin(), made_titles.end());
@@ -86,85 +93,105 @@ struct Table::Content {
   void survey_marks();
 };
 
-// The header is the first row with the most known words; failing that, the first that is about as
-// wide as the rows of data.
-void Table::Content::find_header(const std::vector<std::string_view>& words) {
-  std::vector<std::string> keys;
-  keys.reserve(words.size());
-  for (const std::string_view word : words) keys.push_back(name_key(word));
-  std::vector<int> filled;
-  std::vector<int> known;
-  Cells cells;
-  for (int record = 0; record < std::min(count(records), kMostTitleRows); ++record) {
-    split(record, kCellsToJudge, cells);
-    filled.push_back(cells.values.front().ends_with(':') ? 0 : filled_cells(cells));
-    known.push_back(known_words(cells, keys));
+TableHead Table::Content::find_head(const TableOptions& options) const {
+  if (!options.is_series) {
+    const int record = find_header_by_words(record_source(), options.header_words);
+    return {record, record + 1};
   }
-  std::vector<int> later(filled.begin() + count(filled) / 2, filled.end());
-  std::sort(later.begin(), later.end());
-  const int usual = later[later.size() / 2];
-  int best = 0;
-  for (int record = 0; record < count(filled); ++record) {
-    // A saved index has no name, so a header may lack its first cell.
-    split(record, 1, cells);
-    const int width = filled[record] + (cells.values.front().empty() ? 1 : 0);
-    const int score = 2 * width > usual ? 1 + known[record] : 0;
-    if (score > best) {
-      best = score;
-      header_record = record;
-    }
+  if (!options.header_line) return find_series_head(record_source(), options.header_words);
+  if (*options.header_line == 0) {
+    const TableHead found = find_series_head(record_source(), {});
+    Cells cells;
+    split(found.header, kCellsToJudge, cells);
+    const int first = holds_numbers(cells) ? found.header : found.first_row;
+    return {std::min(first, count(records) - 1), std::min(first, count(records) - 1),
+            found.date_column};
   }
+  const auto found = std::ranges::find(records, *options.header_line, &Record::line);
+  if (found != records.end())
+    return head_at(record_source(), static_cast<int>(found - records.begin()));
+  throw InputError(fmt::format("{}:{}: header_row names this line, but there is nothing on it",
+                               text.name, *options.header_line));
 }
 
-// Comment lines, and the header again where files were joined.
-void Table::Content::drop_remarks() {
-  const std::string_view header_text = trimmed(view(records[header_record]));
-  Cells cells;
-  const auto is_remark = [&](const Record& record) {
-    const std::string_view line = view(record);
-    if (line.front() == '#') {
-      split_cells(line, separator, kCellsToJudge, cells);
-      if (filled_cells(cells) == 1 && line.starts_with("# ")) return true;
-    }
-    return trimmed(line) == header_text;
-  };
-  const auto is_dropped = [&](const Record& record) {
-    return !is_digit(text.utf8[record.begin]) && is_remark(record);
-  };
-  records.erase(std::remove_if(records.begin() + header_record + 1, records.end(), is_dropped),
-                records.end());
+void Table::Content::read_header(int record) {
+  header_record = record;
+  split(record, limits::kTableColumns + 1, header);
+  if (count(header.values) > limits::kTableColumns) {
+    throw InputError(fmt::format("{}:{}: the table has more than the limit of {} columns",
+                                 text.name, records[record].line, limits::kTableColumns));
+  }
+  while (header.values.size() > 1 && header.values.back().empty()) header.values.pop_back();
 }
 
-// A first row that starts with a date is data. Its record then stands for the header too.
-void Table::Content::make_up_missing_header() {
-  const std::string_view first = header.values.front().substr(0, header.values.front().find(" - "));
-  if (!parse_stamp(first, DateOrder::day_first) && !parse_stamp(first, DateOrder::month_first))
-    return;
-  std::vector<std::string> titles{"time"};
-  for (int column = 2; column <= count(header.values); ++column)
-    titles.push_back(header.values.size() == 2 ? "value" : fmt::format("column {}", column));
+// The first row's record then stands for the header too.
+void Table::Content::make_up_header(int date_column) {
+  std::vector<std::string> titles;
+  for (int column = 0; column < count(header.values); ++column) {
+    const bool is_only_value = header.values.size() == 2 && date_column >= 0;
+    titles.push_back(column == date_column ? "time"
+                     : is_only_value       ? "value"
+                                           : fmt::format("column {}", column + 1));
+  }
   set_header(std::move(titles));
   const Record row = records[header_record];
   records.insert(records.begin() + header_record, row);
 }
 
-// "h1" above "kWh" becomes "h1 (kWh)".
-void Table::Content::join_row_of_units() {
-  if (header_record + 2 >= count(records)) return;
-  Cells units;
-  split(header_record + 1, 1, units);
-  if (!units.values.front().empty()) return;
-  split(header_record + 1, header.values.size(), units);
-  const auto is_unit_or_empty = [](std::string_view cell) {
-    return cell.empty() || (!is_digit(cell.front()) && contains_any(cell, {"W", "kw", "wh"}));
-  };
-  if (filled_cells(units) == 0 || !std::ranges::all_of(units.values, is_unit_or_empty)) return;
+void Table::Content::join_lower_headers(const TableHead& head) {
   std::vector<std::string> titles(header.values.begin(), header.values.end());
-  for (int column = 0; column < count(units.values); ++column) {
-    if (!units.values[column].empty()) titles[column] += fmt::format(" ({})", units.values[column]);
+  Cells units;
+  for (int record = head.header + 1; record < head.first_row; ++record) {
+    split(record, titles.size(), units);
+    if (!is_row_of_units(units, head.date_column)) continue;
+    for (int column = 0; column < count(units.values); ++column) {
+      const std::string_view unit = units.values[column];
+      if (unit.empty()) continue;
+      const bool is_bracketed = unit.starts_with('[') || unit.starts_with('(');
+      titles[column] += is_bracketed ? fmt::format(" {}", unit) : fmt::format(" ({})", unit);
+    }
   }
   set_header(std::move(titles));
-  records.erase(records.begin() + header_record + 1);
+  records.erase(records.begin() + head.header + 1, records.begin() + head.first_row);
+}
+
+void Table::Content::drop_comments() {
+  if (text.utf8.find('#') == std::string::npos) return;
+  Cells cells;
+  const auto is_comment = [&](const Record& record) {
+    if (!view(record).starts_with("# ")) return false;
+    split_cells(view(record), separator, kCellsToJudge, cells);
+    return std::all_of(cells.values.begin() + 1, cells.values.end(),
+                       [](std::string_view cell) { return cell.empty(); });
+  };
+  records.erase(std::remove_if(records.begin() + header_record + 1, records.end(), is_comment),
+                records.end());
+}
+
+// The end of the records before `end`, less the totals and legends that they close with.
+std::size_t Table::Content::without_remarks(std::size_t end, int date_column) const {
+  Cells cells;
+  for (int rows = 0; date_column >= 0 && rows < kMostFooterRows; ++rows, --end) {
+    if (end <= static_cast<std::size_t>(header_record) + 2) break;
+    split(static_cast<int>(end) - 1, kCellsToJudge, cells);
+    if (!is_remark_row(cells, date_column)) break;
+  }
+  return end;
+}
+
+// Where files were joined, the header comes again, with the titles above it.
+void Table::Content::drop_later_headers(int date_column) {
+  const std::string_view header_text = trimmed(view(records[header_record]));
+  std::size_t kept = header_record + 1;
+  for (std::size_t next = kept; next < records.size(); ++next) {
+    const Record record = records[next];
+    if (!is_digit(text.utf8[record.begin]) && trimmed(view(record)) == header_text) {
+      kept = without_remarks(kept, date_column);
+    } else {
+      records[kept++] = record;
+    }
+  }
+  records.resize(without_remarks(kept, date_column));
 }
 
 void Table::Content::survey_marks() {
@@ -193,17 +220,19 @@ Table::Table(Text text, const TableOptions& options) : content_(std::make_unique
                         content.text.utf8.find('"') == std::string::npos;
   content.records = find_records(content.text, content.separator);
   if (content.records.empty()) throw InputError(fmt::format("{}: the file is empty", name()));
-  content.find_header(options.header_words);
-  content.split(content.header_record, limits::kTableColumns + 1, content.header);
-  if (columns() > limits::kTableColumns) {
-    throw InputError(fmt::format("{}: the table has more than the limit of {} columns",
-                                 header_place(), limits::kTableColumns));
+  content.read_header(0);
+  if (options.has_own_layout != nullptr && options.has_own_layout(*this)) {
+    content.drop_comments();
+    return;
   }
-  while (columns() > 1 && header().back().empty()) content.header.values.pop_back();
-  content.drop_remarks();
-  if (!options.is_series) return;
-  content.make_up_missing_header();
-  content.join_row_of_units();
+  const TableHead head = content.find_head(options);
+  if (head.header > 0) content.read_header(head.header);
+  if (head.first_row > head.header + 1) content.join_lower_headers(head);
+  content.drop_comments();
+  if (head.first_row > head.header) content.drop_later_headers(head.date_column);
+  if (head.first_row > head.header) return;
+  content.records.resize(content.without_remarks(content.records.size(), head.date_column));
+  content.make_up_header(head.date_column);
 }
 
 Table::Table(Table&&) noexcept = default;
@@ -221,6 +250,7 @@ std::string Table::header_place() const {
 }
 
 std::string Table::dialect() const {
+  if (content_->text.separator != 0) return content_->text.encoding;
   const char* separators = "commas";
   if (content_->separator == ';') separators = "semicolons";
   if (content_->separator == '\t') separators = "tabs";
@@ -255,14 +285,66 @@ int Table::column(std::string_view name) const {
                                in_quotes(name), in_quotes(nearest_word(name, header()))));
 }
 
-void Table::reject_unknown_columns(std::span<const std::string_view> known) const {
-  for (const std::string_view title : header()) {
+void Table::reject_unknown_columns(std::span<const std::string_view> known,
+                                   std::vector<std::string>* warnings) const {
+  std::vector<std::string> notes;
+  for (int column = 0; column < columns(); ++column) {
+    const std::string_view title = header()[column];
     const std::string key = name_key(title);
     const auto matches = [&](std::string_view word) { return name_key(word) == key; };
     if (title.empty() || std::any_of(known.begin(), known.end(), matches)) continue;
-    throw InputError(fmt::format("{}: unknown column {}; did you mean {}?", header_place(),
-                                 in_quotes(title), nearest_word(title, known)));
+    const auto is_near = [&](std::string_view word) { return is_near_word(title, word); };
+    const bool is_note = warnings != nullptr && notes.size() < kCellsToJudge &&
+                         (names_remarks(title) || (std::ranges::none_of(known, is_near) &&
+                                                   holds_only_words(*this, column)));
+    if (!is_note) {
+      throw InputError(fmt::format("{}: unknown column {}; did you mean {}?", header_place(),
+                                   in_quotes(title), nearest_word(title, known)));
+    }
+    notes.push_back(in_quotes(title));
   }
+  if (warnings == nullptr) return;
+  if (!content_->text.warning.empty()) warnings->push_back(content_->text.warning);
+  if (!notes.empty())
+    warnings->push_back(
+        fmt::format("{}: left out as notes: {}", header_place(), short_list(notes)));
+}
+
+void Table::keep_rows(const std::function<bool(const Row&)>& is_wanted) {
+  std::size_t kept = header_record() + 1;
+  Row row;
+  for (int index = 0; index < rows(); ++index) {
+    read(index, row);
+    if (is_wanted(row)) content_->records[kept++] = content_->records[header_record() + 1 + index];
+  }
+  content_->records.resize(kept);
+}
+
+void Table::remake_rows(std::vector<std::string> header,
+                        const std::function<void(const Row&, const AddRow&)>& remake) {
+  Content& content = *content_;
+  const auto first_row = content.records.begin() + header_record() + 1;
+  std::vector<Record> made(content.records.begin(), first_row);
+  std::string text = content.text.utf8.substr(0, made.back().begin + made.back().size);
+  const std::int64_t most_bytes =
+      std::min(limits::kFileBytes,
+               limits::kUnpackedBaseBytes + limits::kUnpackedRatio * std::ssize(content.text.utf8));
+  for (const Row& row : *this) {
+    remake(row, [&](std::span<const std::string_view> cells) {
+      const std::size_t begin = text.size();
+      for (const std::string_view cell : cells) {
+        append_cell(cell, content.separator, text);
+        text += content.separator;
+      }
+      if (std::ssize(text) > most_bytes)
+        throw InputError(fmt::format("{}: the table is too large to be turned into rows", name()));
+      made.push_back({static_cast<std::uint32_t>(begin),
+                      static_cast<std::uint32_t>(text.size() - begin), row.line()});
+    });
+  }
+  content.set_header(std::move(header));
+  content.text.utf8 = std::move(text);
+  content.records = std::move(made);
 }
 
 void Table::read_record(int index, Row& row) const {

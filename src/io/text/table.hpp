@@ -8,6 +8,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <optional>
@@ -22,13 +23,18 @@
 
 namespace sunflock::internal {
 
+class Table;
+
 struct TableOptions {
   std::vector<std::string_view> header_words;  // Likely column names, which help find the header.
   DecimalMark decimal = DecimalMark::unknown;  // Found from the content if unknown.
-  bool is_series = false;  // It may then lack a header, or have a row of units below it.
-};
+  bool is_series =
+      false;  // It may then lack a header, or have units below it and totals at its end.
+  std::optional<int> header_line;  // Of a series, as stated; 0 for none.
 
-class Table;
+  // Tells a format that has no one header, of which every record is kept.
+  bool (*has_own_layout)(const Table&) = nullptr;
+};
 
 // One row's cells, unquoted and trimmed. They last until the next row is read into it. A column
 // that is negative or past the row's end is empty. Every failure is an InputError.
@@ -43,9 +49,13 @@ class Row {
   }
   double number(int column) const;
   double number_or_missing(int column) const;  // kMissing for is_missing_value.
+
+  // For a cell that has a default, which a value that was lost, such as #N/A, must not take.
   std::optional<double> optional_number(int column) const {
     const double value = number_or_missing(column);
-    return std::isnan(value) ? std::nullopt : std::optional(value);
+    if (!std::isnan(value)) return value;
+    if (is_lost_value(text(column))) fail(column, "it must be a number, or empty for the default");
+    return std::nullopt;
   }
 
   // Throws `lines.csv:12: r_ohm is "-3": <rule>`.
@@ -80,13 +90,22 @@ class Table {
   int find_column(std::string_view name) const;                          // Or kAbsent.
   int find_column(std::initializer_list<std::string_view> names) const;  // The first that is there.
   int column(std::string_view name) const;                               // Throws if absent.
-  void reject_unknown_columns(std::span<const std::string_view> known) const;
-  std::string header_place() const;  // "lines.csv:1"
+  std::string header_place() const;                                      // "lines.csv:1"
+
+  // A caller that takes warnings gets one for columns of notes, and for what else was left out.
+  void reject_unknown_columns(std::span<const std::string_view> known,
+                              std::vector<std::string>* warnings = nullptr) const;
 
   // The rows below the header. One with more values than the header has columns is an error.
   int rows() const;
   void read(int index, Row& row) const;
   void read_start(int index, int cells, Row& row) const;  // Cheap on a very wide table.
+
+  // These two change the table, and must come before any number is read from it.
+  void keep_rows(const std::function<bool(const Row&)>& is_wanted);
+  using AddRow = std::function<void(std::span<const std::string_view> cells)>;
+  void remake_rows(std::vector<std::string> header,
+                   const std::function<void(const Row&, const AddRow&)>& remake);
 
   // Every row that is not empty, titles and header included, for formats without one header.
   int records() const;

@@ -12,6 +12,7 @@ namespace {
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";  // Left inside by joining files.
 constexpr std::size_t kLongestShown = 60;
+constexpr std::size_t kLongestTitle = 2000;
 
 bool is_blank(char letter) {
   return letter == ' ' || letter == '\t' || letter == '\r' || letter == '\n';
@@ -83,6 +84,40 @@ bool contains_any(std::string_view text, Words parts) {
   });
 }
 
+std::vector<std::string> words_of(std::string_view title) {
+  std::vector<std::string> words;
+  bool is_in_word = false;
+  bool is_wide_letter = false;  // Signs such as € and ² start with other bytes than letters do.
+  title = title.substr(0, kLongestTitle);
+  for (std::size_t at = 0; at < title.size(); ++at) {
+    const char letter = lower_letter(title, at);
+    const auto code = static_cast<unsigned char>(letter);
+    if (code >= 0xC0) is_wide_letter = code != 0xC2 && code != 0xE2;
+    const bool is_letter = code >= 0x80 ? is_wide_letter : letter >= 'a' && letter <= 'z';
+    const bool is_hump = title[at] >= 'A' && title[at] <= 'Z' && at > 0 && title[at - 1] >= 'a';
+    if (is_letter && (!is_in_word || is_hump)) words.emplace_back();
+    if (is_letter) words.back() += letter;
+    is_in_word = is_letter;
+  }
+  return words;
+}
+
+bool has_word(std::string_view title, Words words) {
+  return std::ranges::any_of(words_of(title),
+                             [&](const std::string& word) { return is_one_of(word, words); });
+}
+
+bool names_a_summary(std::string_view title) {
+  return has_word(title, {"total", "totals", "sum", "summe", "gesamt", "totaal", "totale", "mean",
+                          "average", "avg", "min", "minimum", "max", "maximum", "peak", "count"});
+}
+
+bool names_remarks(std::string_view title) {
+  return has_word(
+      title, {"note", "notes", "remark", "remarks", "comment", "comments", "memo", "description",
+              "bemerkung", "bemerkungen", "kommentar", "opmerking", "commentaire", "events"});
+}
+
 std::string in_quotes(std::string_view text) {
   std::size_t shown = std::min(text.size(), kLongestShown);
   while (shown > 0 && shown < text.size() && (text[shown] & 0xC0) == 0x80) --shown;
@@ -111,6 +146,14 @@ std::string_view nearest_word(std::string_view word, std::span<const std::string
     }
   }
   return nearest;
+}
+
+bool is_near_word(std::string_view word, std::string_view known) {
+  const std::string key = name_key(word.substr(0, kLongestShown));
+  const std::string other = name_key(known.substr(0, kLongestShown));
+  if (std::min(key.size(), other.size()) >= 3 && (key.starts_with(other) || other.starts_with(key)))
+    return true;
+  return edit_distance(key, other) <= (other.size() > 4 ? 2 : 1);
 }
 
 std::string short_list(std::span<const std::string> items, std::size_t shown) {

@@ -1,8 +1,11 @@
-// The only file that includes the zone database's header, which is slow to compile.
-#include <date/tz.h>
+// The only file that includes Abseil, which also reads the rule at the end of a zone's file. A slim
+// file lists no change of the clock that this rule gives.
+#include <absl/time/time.h>
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <filesystem>
 #include <map>
 #include <mutex>
 
@@ -15,29 +18,61 @@ namespace {
 
 constexpr UnixSeconds kLastRuledTime = 7'300'000'000;  // After the last year that is read.
 
-const date::tzdb& zone_database() {
-  try {
-    return date::get_tzdb();
-  } catch (const std::runtime_error& error) {
-    throw Error(
-        fmt::format("the time zones cannot be loaded; is tzdata installed? {}", error.what()));
+// Abseil would also take a path, and the machine's own zone.
+bool may_be_zone_name(std::string_view name) {
+  return !name.empty() && name.front() >= 'A' && name.front() <= 'Z' &&
+         name.find_first_of(std::string_view(".:\0", 3)) == std::string_view::npos;
+}
+
+// Only for a name that is not found as it is spelt.
+std::vector<std::string> all_zone_names() {
+  namespace fs = std::filesystem;
+  const char* stated = std::getenv("TZDIR");
+  const fs::path folder = stated != nullptr && *stated != '\0' ? stated : "/usr/share/zoneinfo";
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(folder, error); entry != fs::end(entry);
+       entry.increment(error)) {
+    std::string name = entry->path().lexically_relative(folder).string();
+    if (!may_be_zone_name(name)) {
+      entry.disable_recursion_pending();
+    } else if (!entry->is_directory(error)) {
+      names.push_back(std::move(name));
+    }
   }
+  if (names.empty())
+    throw Error(
+        fmt::format("there are no time zones in {}; is tzdata installed?", folder.string()));
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+std::optional<absl::TimeZone> load_zone(const std::string& name) {
+  absl::TimeZone zone;
+  if (may_be_zone_name(name) && absl::LoadTimeZone(name, &zone)) return zone;
+  for (const std::string& known : all_zone_names()) {
+    if (lower_case(known) == lower_case(name) && absl::LoadTimeZone(known, &zone)) return zone;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
-// A zone's offsets as a flat list, which is many times faster to search than the database.
+// A zone's offsets as a flat list, which is many times faster to search than the library.
 struct Zone::Rules {
   std::string name;
   std::vector<UnixSeconds> ends;  // When each offset but the last gives way to the next.
   std::vector<int> offsets;
 
-  explicit Rules(const date::time_zone& zone) : name(zone.name()) {
-    for (date::sys_info period = zone.get_info(date::sys_seconds{});;
-         period = zone.get_info(period.end)) {
-      offsets.push_back(static_cast<int>(period.offset.count()));
-      if (period.end.time_since_epoch().count() > kLastRuledTime) break;
-      ends.push_back(period.end.time_since_epoch().count());
+  explicit Rules(const absl::TimeZone& zone) : name(zone.name()) {
+    absl::TimeZone::CivilTransition change;
+    for (absl::Time time = absl::UnixEpoch();;) {
+      offsets.push_back(zone.At(time).offset);
+      if (!zone.NextTransition(time, &change)) break;
+      const UnixSeconds end = (change.from - absl::CivilSecond(1970)) - offsets.back();
+      if (end > kLastRuledTime) break;
+      ends.push_back(end);
+      time = absl::FromUnixSeconds(end);
     }
   }
 };
@@ -54,19 +89,17 @@ std::optional<Zone> Zone::find(std::string_view name) {
   static std::map<std::string, Zone> loaded;
   const std::lock_guard lock(mutex);
   if (const auto found = loaded.find(lower); found != loaded.end()) return found->second;
-  for (const date::time_zone& candidate : zone_database().zones) {
-    if (lower_case(candidate.name()) != lower) continue;
-    Zone zone;
-    zone.rules_ = std::make_shared<const Rules>(candidate);
-    return loaded[lower] = zone;
-  }
-  return std::nullopt;
+  const auto rules = load_zone(std::string(name));
+  if (!rules) return std::nullopt;
+  Zone zone;
+  zone.rules_ = std::make_shared<const Rules>(*rules);
+  return loaded[lower] = zone;
 }
 
 Zone Zone::named(std::string_view name) {
   if (const auto zone = find(name)) return *zone;
-  std::vector<std::string_view> names;
-  for (const date::time_zone& zone : zone_database().zones) names.emplace_back(zone.name());
+  const std::vector<std::string> known = all_zone_names();
+  const std::vector<std::string_view> names(known.begin(), known.end());
   throw InputError(fmt::format("{} is not an IANA time zone or an offset; did you mean {}?",
                                in_quotes(name), nearest_word(name, names)));
 }
