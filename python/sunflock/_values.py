@@ -73,9 +73,11 @@ def _csv_text(key: str, frame: pd.DataFrame) -> str:
         raise InputError(f"{key} has {frame.columns.nlevels} levels of columns: it must have one")
     index: pd.Index[Any] = frame.index
     if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
+        index = index.to_timestamp().rename("time")
     if isinstance(index, pd.DatetimeIndex):
-        index = index.rename("time")
+        # A name such as interval_end says what the times are.
+        if not isinstance(index.name, str) or index.name in frame.columns:
+            index = index.rename("time")
     elif _bare(key) == "homes.table" and index.names == [None] and "id" not in frame.columns:
         index = index.rename("id")
     is_data = any(name is not None and name not in frame.columns for name in index.names)

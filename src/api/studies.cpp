@@ -33,6 +33,14 @@ auto plans_of(const CalibrationResult& found) {
   return plans_in(found.trials, &CalibrationTrial::plan);
 }
 
+// The case of a sweep may leave its horizon to the keys that vary.
+Overrides first_settings(const auto& /*found*/) { return {}; }
+Overrides first_settings(const SweepResult& found) {
+  Overrides settings;
+  for (const Axis& axis : found.axes) settings.push_back(axis.key + '=' + axis.values.front());
+  return settings;
+}
+
 // For any findings that have plans_of(), study_text(), study_json() and study_tables(), and perhaps
 // study_report().
 template <class Found>
@@ -41,7 +49,7 @@ class ResultOf final : public StudyResult {
   ResultOf(Found found, std::string_view folder_kind, const Study& study)
       : found_(std::move(found)),
         folder_kind_(folder_kind),
-        time_zone_(study.horizon().time_zone) {}
+        time_zone_(study.horizon(first_settings(found_)).time_zone) {}
 
   std::vector<const PlanRecord*> plans() const override { return plans_of(found_); }
   const std::vector<std::string>& warnings() const override { return found_.warnings; }

@@ -43,7 +43,7 @@ class Study {
   // A plan that fails is a result, not an exception.
   virtual std::string run_task(int task, const StopCheck& check_stop = {}) const = 0;
 
-  Horizon horizon() const { return reader_.horizon(); }
+  Horizon horizon(const Overrides& more = {}) const { return reader_.horizon({more}); }
 
   // The result of check(), as a journal of release 0.1.0 has it.
   Fingerprint with_legacy_digests(const Fingerprint& fingerprint) const;
