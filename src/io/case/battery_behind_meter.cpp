@@ -36,8 +36,9 @@ class BatteryLog {
  public:
   BatteryLog(const Setting& setting, const CaseContext& context)
       : setting_(setting),
-        source_(
-            series_source(setting, context, {"unit", "column", "discharge_column", "positive"})),
+        source_(series_source(
+            setting, context,
+            {"unit", "column", "factor", "home_column", "home", "discharge_column", "positive"})),
         power_(parsed_home_series(source_, context, Quantity::battery)),
         index_({power_->names.begin(), power_->names.end()}) {
     if (const Setting* positive = setting.find("positive")) {

@@ -11,15 +11,6 @@
 namespace sunflock::internal {
 namespace {
 
-Zone zone_of(const Setting& setting) {
-  const std::string& name = text_of(setting);
-  try {
-    return Zone::named(name);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}: {}", setting.origin, setting.key, error.what()));
-  }
-}
-
 // "today" or "tomorrow", perhaps with a time of day, in seconds after today's midnight.
 std::optional<int> seconds_after_today(std::string_view text) {
   const std::size_t space = std::min(text.find(' '), text.size());
@@ -58,15 +49,6 @@ std::vector<int> read_holidays(const CaseSection& section) {
   return days;
 }
 
-// The first moment of a slot that the track does not know.
-UnixSeconds first_unknown_time(const Track& track, UnixSeconds time) {
-  for (std::size_t index = track.index_at(time); index < track.values().size(); ++index) {
-    if (track.intervals()[index].start > time || std::isnan(track.values()[index])) break;
-    time = track.intervals()[index].end();
-  }
-  return time;
-}
-
 }  // namespace
 
 void Notes::heading(std::string_view subject, std::string_view line) {
@@ -83,6 +65,30 @@ void Notes::files(std::string_view subject, const Understanding& understanding) 
   for (const std::string& clock : understanding.clocks) detail("time: " + clock);
   for (const std::string& assumption : understanding.assumptions) detail(assumption);
   warnings.insert(warnings.end(), understanding.warnings.begin(), understanding.warnings.end());
+}
+
+void Notes::first_day(std::string_view subject, const Track& track, const Zone& zone,
+                      UnixSeconds from) {
+  constexpr int kHoursInLine = 8;
+  const std::size_t first = track.empty() ? 0 : track.index_at(from);
+  if (first == track.values().size()) return;
+  const LocalSeconds local = zone.to_local(std::max(from, track.start()));
+  const int day = day_of(local);
+  detail(fmt::format("as read, {} in each hour of {}:", subject, format_day(day)));
+  for (int hour = second_of_day(local) / kHourSeconds / kHoursInLine * kHoursInLine; hour < 24;
+       hour += kHoursInLine) {
+    std::string line = "  " + format_clock(hour * kHourSeconds);
+    for (int column = 0; column < kHoursInLine; ++column) {
+      const UnixSeconds whole = zone.to_unix(midnight_of(day) + (hour + column) * kHourSeconds);
+      const UnixSeconds start = std::max(whole, track.start());
+      const auto seconds = static_cast<int>(std::min(whole + kHourSeconds, track.end()) - start);
+      double mean = 0;
+      const bool is_known = seconds > 0 && track.fill({&start, 1}, seconds, {&mean, 1}) == 1;
+      line += is_known ? fmt::format(" {:>8.4g}", mean) : fmt::format(" {:>8}", '-');
+    }
+    detail(line);
+    if (zone.to_unix(midnight_of(day) + (hour + kHoursInLine) * kHourSeconds) >= track.end()) break;
+  }
 }
 
 void Notes::append(const Notes& other) {
@@ -117,39 +123,20 @@ CaseContext read_context(const Setting& root, const FileSystem& files, const Rea
           options.slots ? std::optional(time_of(stated_start, zone)) : std::nullopt};
 }
 
+Zone zone_of(const Setting& setting) {
+  const std::string& name = text_of(setting);
+  try {
+    return Zone::named(name);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}: {}", setting.origin, setting.key, error.what()));
+  }
+}
+
 bool names_files(const Setting& setting) {
   if (setting.kind == Setting::Kind::table) return setting.find("file") != nullptr;
   if (setting.kind == Setting::Kind::list)
     return !setting.items.empty() && names_files(setting.items.front());
   return setting.kind == Setting::Kind::text && !parse_plain_number(setting.text);
-}
-
-SeriesSource series_source(const Setting& setting, const CaseContext& context, Words more_keys) {
-  SeriesSource source{.key = setting.key,
-                      .default_zone = context.clock.zone(),
-                      .default_seconds = context.clock.slot_seconds()};
-  const Setting* paths = &setting;
-  if (setting.kind == Setting::Kind::table) {
-    std::vector<std::string_view> known = {"file", "time_zone", "stamps", "date_order", "decimal"};
-    known.insert(known.end(), more_keys.begin(), more_keys.end());
-    const CaseSection options(setting, known);
-    paths = &options.require("file", "a file, a folder or a list of them");
-    if (const Setting* zone = options.find("time_zone")) source.zone = zone_of(*zone);
-    source.stamps = options.choice<StampSide>("stamps", {"start", "end"});
-    source.date_order =
-        options.choice<DateOrder>("date_order", {"auto", "day_first", "month_first"})
-            .value_or(source.date_order);
-    source.decimal =
-        options.choice<DecimalMark>("decimal", {"auto", "point", "comma"}).value_or(source.decimal);
-    source.unit = options.text("unit").value_or("");
-    source.column = options.text("column").value_or(options.text("forecast_column").value_or(""));
-    source.actual_column = options.text("actual_column").value_or("");
-    source.region = options.text("region").value_or("");
-  }
-  for (const Setting* path : items_of(*paths))
-    source.paths.push_back(path_of(*path, context.files));
-  if (source.paths.empty()) paths->fail("it must name at least one file");
-  return source;
 }
 
 bool misses_horizon(const Track& track, const CaseContext& context) {
@@ -171,7 +158,7 @@ bool fill_horizon(const Track& track, const Understanding& understanding, std::s
           values.size()) {
     return true;
   }
-  const UnixSeconds time = first_unknown_time(track, clock.starts()[slot]);
+  const UnixSeconds time = track.known_until(clock.starts()[slot]);
   throw InputError(fmt::format("{}: {} has no value for {}, which is in the horizon{}",
                                track.place_of(time, understanding), subject,
                                clock.zone().format(time),

@@ -40,16 +40,22 @@ struct Notes {
   void detail(std::string_view line);
   void files(std::string_view subject, const Understanding& understanding);  // With its warnings.
   void append(const Notes& other);
+
+  // The track's hourly means on its first day from this time on.
+  void first_day(std::string_view subject, const Track& track, const Zone& zone,
+                 UnixSeconds from = std::numeric_limits<UnixSeconds>::min());
 };
 
 // Reads [horizon] and market.known_until. The options' overrides must already be in `root`.
 CaseContext read_context(const Setting& root, const FileSystem& files,
                          const ReadOptions& options = {}, FileCache* cache = nullptr);
 
+Zone zone_of(const Setting& setting);
+
 // Whether a setting names files: a path, a list of paths, or a table with `file`.
 bool names_files(const Setting& setting);
 
-// The files and their options. `more_keys` may stand beside those, for the caller to read.
+// The files and their options. `more_keys` are those that this kind of series takes too.
 SeriesSource series_source(const Setting& setting, const CaseContext& context,
                            Words more_keys = {});
 

@@ -7,7 +7,9 @@
 
 #include "io/case/defaults.hpp"
 #include "io/case/home_tracks.hpp"
+#include "io/case/series_checks.hpp"
 #include "io/case/slot_values.hpp"
+#include "io/case/unmatched_series.hpp"
 #include "io/text/in_order.hpp"
 #include "io/text/name_index.hpp"
 #include "sunflock/errors.hpp"
@@ -46,6 +48,8 @@ struct Origin {
   bool is_made = false;
   bool has_gaps = false;
   bool is_reused = false;
+  bool is_doubted = false;
+  std::optional<int> day_of_zeros;
   std::string fault;  // In a live case, why the home has no series.
 };
 
@@ -72,7 +76,8 @@ class ProfileReader {
     notes.files(profile_.subject, series_->understanding);
     describe(notes);
     warn_of_old_readings(notes);
-    check_unused(rows, other_homes, notes);
+    warn_of_doubts(rows, notes);
+    check_unused_series(tracks_, profile_.quantity, rows, context_, other_homes, notes);
   }
 
  private:
@@ -120,6 +125,7 @@ class ProfileReader {
                                       values, profile_.combine);
     }
     check_values(origin, values);
+    origin.is_doubted = !doubt(track, origin, values).empty();
   }
 
   // The mean, by clock time, of the last whole days.
@@ -140,6 +146,11 @@ class ProfileReader {
     }
     origin = {origin.track, samples.days.front(), samples.days.back(), true,
               !samples.left_out.empty()};
+    if (profile_.quantity != Quantity::load ||
+        context_.clock.end() - context_.horizon.start < kDaySeconds - kHourSeconds)
+      return;
+    if (const std::vector<int> days = days_of_zeros(samples); !days.empty())
+      origin.day_of_zeros = days.back();
   }
 
   void check_values(const Origin& origin, Series& values) const {
@@ -150,12 +161,20 @@ class ProfileReader {
             : 0;
     for (int slot = 0; slot < count(values); ++slot) {
       if (values[slot] < 0 && values[slot] >= -standby) values[slot] = 0;
-      if (range.holds(values[slot])) continue;
-      throw InputError(fmt::format("{}: {} is {:g} at {}: {}",
+      if (range.holds(values[slot]) ||
+          (values[slot] == kNoLimit && profile_.combine == Combine::least))
+        continue;
+      const SeriesSource& source = tracks_.source;
+      const std::string advice =
+          std::ranges::max(values) > standby
+              ? ""
+              : "; if the file's sign is the other way: " +
+                    source.with(&SeriesSource::factor, -source.factor.value_or(1)).line();
+      throw InputError(fmt::format("{}: {} is {:g} at {}: {}{}",
                                    series_->tracks[origin.track].place_of(
                                        context_.horizon.slot_start(slot), series_->understanding),
                                    subject(origin), values[slot], context_.horizon.slot_name(slot),
-                                   range.rule(values[slot])));
+                                   range.rule(values[slot]), advice));
     }
   }
 
@@ -171,9 +190,17 @@ class ProfileReader {
         those([](const Origin& origin) { return origin.track != NameIndex::kAbsent; });
     notes.detail(fmt::format(
         "series for {} of {}{}", found, counted(origins_.size(), "home"),
-        series_->tracks.empty()
+        series_->tracks.empty() || series_->is_open_ended
             ? ""
             : "; the first runs " + describe_span(series_->tracks.front(), context_.clock.zone())));
+    if (!series_->tracks.empty()) {
+      const Track& track = series_->tracks.front();
+      notes.first_day(
+          fmt::format("the {} of {}", profile_.quantity == Quantity::reserve ? "kWh" : "kW",
+                      in_quotes(series_->names.front())),
+          track, context_.clock.zone(),
+          series_->is_open_ended || track.empty() ? context_.horizon.start : track.start());
+    }
     if (those([](const Origin& origin) { return origin.is_reused; }) > 0)
       notes.warnings.push_back(reuse_warning(setting_.key, series_->understanding));
 
@@ -220,49 +247,25 @@ class ProfileReader {
         format_day(oldest->last_day), counted(today - oldest->first_day, "day")));
   }
 
-  // A misspelt name would take away a home's panels or limit without a word.
-  void check_unused(const HomeRows& rows, std::vector<std::string>& other_homes,
-                    Notes& notes) const {
-    std::vector<bool> is_used(series_->names.size());
-    std::vector<std::string_view> lacking;
-    for (int home = 0; home < count(origins_); ++home) {
-      if (origins_[home].track == NameIndex::kAbsent) {
-        lacking.emplace_back(rows.series_name(home));
-      } else {
-        is_used[origins_[home].track] = true;
-      }
-    }
-    std::vector<std::string> unused;
-    for (int track = 0; track < count(is_used); ++track) {
-      if (!is_used[track]) unused.push_back(series_->names[track]);
-    }
-    if (profile_.quantity == Quantity::load) other_homes = unused;
-    if (unused.empty()) return;
+  // Of the first home that raises one.
+  void warn_of_doubts(const HomeRows& rows, Notes& notes) const {
+    const auto first = std::ranges::find_if(origins_, &Origin::is_doubted);
+    if (first == origins_.end()) return;
+    const int home = static_cast<int>(first - origins_.begin());
+    const auto others = std::ranges::count_if(origins_, &Origin::is_doubted) - 1;
+    notes.warnings.push_back(fmt::format(
+        "{}: for the home {}{}, {}", series_->understanding.file_names(),
+        in_quotes(rows.homes[home].id), others > 0 ? fmt::format(" and {} more", others) : "",
+        doubt(*tracks_.of(home), *first, profile_.field.of(rows.homes[home]))));
+  }
 
-    const std::string files = series_->understanding.file_names();
-    const NameIndex others({other_homes.begin(), other_homes.end()});
-    if (profile_.quantity == Quantity::solar && series_->names.size() == 1 &&
-        !series_->is_metered && !series_->is_unnamed &&
-        others.find(unused[0]) == NameIndex::kAbsent) {
-      throw InputError(fmt::format(
-          "{}: unknown column or home {}; did you mean {}? To give every home this one series, "
-          "name its column: {}",
-          files, in_quotes(unused[0]), in_quotes(nearest_word(unused[0], lacking)),
-          tracks_.source.advice("column", unused[0])));
-    }
-    const Setting* ignore = setting_.find("ignore_others");
-    if (ignore != nullptr && ignore->text == "true") return;
-    for (const std::string& name : unused) {
-      if (lacking.empty() || series_->is_metered || context_.histories != nullptr ||
-          others.find(name) != NameIndex::kAbsent)
-        continue;
-      throw InputError(fmt::format(
-          "{}: unknown column or home {}; did you mean {}? To leave out other homes' series, "
-          R"(write {} = {{ file = "...", ignore_others = true }})",
-          files, in_quotes(name), in_quotes(nearest_word(name, lacking)), setting_.key));
-    }
-    notes.warnings.push_back(fmt::format("{}: not used for {}, since the case has no such home: {}",
-                                         files, setting_.key, short_list(unused)));
+  std::string doubt(const Track& track, const Origin& origin, const Series& values) const {
+    if (!origin.day_of_zeros)
+      return doubt_about_series(values, track, profile_.quantity, tracks_.source, context_.clock);
+    return fmt::format(
+        "the load is 0 all through {}, which often stands for missing readings, and lowers the "
+        "forecast",
+        format_day(*origin.day_of_zeros));
   }
 
   const Profile& profile_;
@@ -300,7 +303,7 @@ void read_home_profiles(const CaseSection& section, const CaseContext& context, 
       continue;
     }
     // Only a meter's own series may be negative.
-    const Series values = slot_values(*setting, context, {0, profile.range.most});
+    const Series values = slot_values(*setting, context, {0, profile.range.most}, profile.combine);
     for (Home& home : rows.homes) profile.field.of(home) = values;
     notes.heading(profile.subject, fmt::format("{} is the same for every home", setting->key));
   }

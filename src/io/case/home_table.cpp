@@ -35,7 +35,6 @@ class HomeParser {
       : grid_(grid),
         tariffs_(index_names(tariffs)),
         buses_(grid ? index_names(grid->feeder.buses) : NameIndex()) {
-    table.reject_unknown_columns(kColumnNames);
     for (int index = 0; index < count(kColumnNames); ++index)
       columns_[index] = table.find_column(kColumnNames[index]);
     table.column("id");
@@ -50,7 +49,7 @@ class HomeParser {
 
   void parse(const Row& row, Home& home) const {
     home.id = row.text(column(Column::id));
-    if (home.id.empty()) row.fail(column(Column::id), "each home needs one");
+    if (home.id.empty() || home.id == "#N/A") row.fail(column(Column::id), "each home needs one");
     home.site = site(row);
     home.tariff = tariff(row);
     for (const HomeAttribute& attribute : kHomeAttributes) {
@@ -205,6 +204,7 @@ Table open_home_table(const FileSystem& files, const std::filesystem::path& path
 
 HomeRows read_home_rows(const Table& table, const std::vector<Tariff>& tariffs, const Grid* grid,
                         Notes& notes) {
+  table.reject_unknown_columns(kColumnNames, &notes.warnings);
   const HomeParser parser(table, tariffs, grid);
   if (table.rows() == 0)
     throw InputError(fmt::format("{}: there are no homes below the header", table.header_place()));

@@ -6,6 +6,7 @@
 
 #include "io/case/battery_behind_meter.hpp"
 #include "io/case/slot_values.hpp"
+#include "io/case/unmatched_series.hpp"
 #include "io/text/in_order.hpp"
 #include "io/text/name_index.hpp"
 #include "sunflock/errors.hpp"
@@ -14,25 +15,6 @@ namespace sunflock::internal {
 namespace {
 
 constexpr int kHomesInLookUpTask = 8192;
-
-[[noreturn]] void refuse_missing_load(const HomeTracks& tracks, const HomeRows& rows, int home,
-                                      const NameIndex& index) {
-  const HomeSeries& series = *tracks.series;
-  const std::string& id = rows.homes[home].id;
-  const std::string& name = rows.series_name(home);
-  std::string message = fmt::format("{}: there is no load for the home {}",
-                                    series.understanding.file_names(), in_quotes(id));
-  if (series.names.empty()) throw InputError(message + ", nor for any other");
-  if (name != id) message += ", whose meter is " + in_quotes(name);
-  const std::string_view nearest = nearest_word(name, index.names());
-  if (!series.is_unnamed) message += "; the nearest name there is " + in_quotes(nearest);
-  if (series.is_unnamed ||
-      (!series.is_metered && (series.names.size() == 1 || rows.homes.size() == 1))) {
-    message += "; to give every home this one series, name its column: " +
-               tracks.source.advice("column", series.is_unnamed ? "..." : nearest);
-  }
-  throw InputError(message);
-}
 
 // Each home takes the whole of its series, so one connection's power would be bid twice.
 void warn_of_shared_meters(const HomeTracks& tracks, const HomeRows& rows, Notes& notes) {
@@ -58,6 +40,12 @@ std::optional<HomeTracks> tracks_of_kind(SeriesKind kind, Quantity quantity,
   if (setting == nullptr || (setting->name == attribute.name && !names_files(*setting))) return {};
   HomeTracks tracks = find_home_tracks(*setting, quantity, context, rows);
   warn_of_shared_meters(tracks, rows, notes);
+  if (tracks.is_unmatched_meter) {
+    notes.warnings.push_back(fmt::format(
+        "{}: the only meter, {}, is taken for the only home's; to say so: {}",
+        tracks.series->understanding.file_names(), in_quotes(tracks.series->names.front()),
+        tracks.source.advice("home", rows.homes.front().id)));
+  }
   return tracks;
 }
 
@@ -73,6 +61,11 @@ SharedTrack HomeTracks::shared(int home) const {
   return {series, of(home)};
 }
 
+bool HomeTracks::ignores_others() const {
+  const Setting* option = setting->find("ignore_others");
+  return option != nullptr && option->text == "true";
+}
+
 // One horizon's worth for another date is more likely a stale forecast than a history.
 bool HomeTracks::is_history(const Track& track, const CaseContext& context) const {
   const auto* attribute = std::ranges::find(kHomeSeries, setting->name, &HomeSeriesAttribute::name);
@@ -86,7 +79,9 @@ bool HomeTracks::is_history(const Track& track, const CaseContext& context) cons
 
 HomeTracks find_home_tracks(const Setting& setting, Quantity quantity, const CaseContext& context,
                             const HomeRows& rows) {
-  HomeTracks tracks{&setting, series_source(setting, context, {"unit", "column", "ignore_others"})};
+  HomeTracks tracks{&setting, series_source(setting, context,
+                                            {"unit", "column", "factor", "cumulative",
+                                             "home_column", "home", "ignore_others"})};
   tracks.series = parsed_home_series(tracks.source, context, quantity);
   const bool is_power = quantity == Quantity::load || quantity == Quantity::solar;
   tracks.is_for_all = tracks.series->is_unnamed &&
@@ -99,11 +94,18 @@ HomeTracks find_home_tracks(const Setting& setting, Quantity quantity, const Cas
     for (int home = first; home < end; ++home)
       tracks.places[home] = index.find(rows.series_name(home));
   });
+  // A download names its own meter, which the table of a single home need not repeat.
+  tracks.is_unmatched_meter = is_power && tracks.series->names_meters &&
+                              !tracks.source.column.empty() && tracks.source.home.empty() &&
+                              tracks.series->names.size() == 1 && rows.homes.size() == 1 &&
+                              rows.meters.empty() && tracks.places.front() == NameIndex::kAbsent &&
+                              !tracks.ignores_others();
+  if (tracks.is_unmatched_meter) tracks.places.front() = 0;
   const auto lacking = std::ranges::count(tracks.places, NameIndex::kAbsent);
   if (quantity == Quantity::load && lacking > 0 &&
       (context.histories == nullptr || lacking == std::ssize(tracks.places))) {
     const auto first = std::ranges::find(tracks.places, NameIndex::kAbsent);
-    refuse_missing_load(tracks, rows, static_cast<int>(first - tracks.places.begin()), index);
+    refuse_missing_load(tracks, rows, static_cast<int>(first - tracks.places.begin()), context);
   }
   return tracks;
 }

@@ -16,14 +16,16 @@ struct HomeTracks {
   const Setting* setting = nullptr;
   SeriesSource source;
   std::shared_ptr<const HomeSeries> series;
-  std::vector<int> places;  // Of each home's track in `series`, or NameIndex::kAbsent.
-  bool is_for_all = false;  // The one series was meant for every home.
+  std::vector<int> places;          // Of each home's track in `series`, or NameIndex::kAbsent.
+  bool is_for_all = false;          // The one series was meant for every home.
+  bool is_unmatched_meter = false;  // It goes to the one home, though it has another name.
 
   // Empty, or for each home a track that replaces the file's unless it is empty.
   std::shared_ptr<const std::vector<Track>> corrected;
 
   const Track* of(int home) const;  // Null for a home without one.
   SharedTrack shared(int home) const;
+  bool ignores_others() const;
 
   // Whether a forecast is to be made from it, for this horizon.
   bool is_history(const Track& track, const CaseContext& context) const;

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "io/case/defaults.hpp"
-#include "io/case/price_checks.hpp"
 #include "io/case/sections.hpp"
+#include "io/case/series_checks.hpp"
 #include "io/series/prices.hpp"
 #include "sunflock/errors.hpp"
 
@@ -13,6 +13,7 @@ namespace sunflock::internal {
 namespace {
 
 constexpr int kStaleDays = 60;
+constexpr double kLeastExchangeRate = 0.1;  // A smaller price_factor may stand for a unit.
 
 class MarketReader {
  public:
@@ -25,8 +26,8 @@ class MarketReader {
         factor_(section_.number("price_factor", kPositive).value_or(1)),
         floor_(section_.number("floor_per_kwh", kAnyValue)),
         cap_(section_.number("cap_per_kwh", kAnyValue)),
-        history_(prices(section_.require("history", "the file or folder of past prices"),
-                        PriceUse::history)) {}
+        source_(source_of(section_.require("history", "the file or folder of past prices"))),
+        history_(prices(source_, PriceUse::history)) {}
 
   Market read(Notes& notes) const {
     Market market;
@@ -42,6 +43,7 @@ class MarketReader {
 
     notes.files("prices", history_->understanding);
     notes.detail("span: " + describe_span(history_->per_kwh, context_.clock.zone()));
+    notes.first_day("the price per kWh", history_->per_kwh, context_.clock.zone());
     if (factor_ != 1) notes.detail(fmt::format("each price is multiplied by {:g}", factor_));
     DaySamples samples = choose_days(notes);
     scale_and_check(samples, notes);
@@ -67,9 +69,16 @@ class MarketReader {
   }
 
  private:
-  std::shared_ptr<const Prices> prices(const Setting& setting, PriceUse use) const {
-    SeriesSource source = series_source(setting, context_, {"unit", "column", "region"});
+  SeriesSource source_of(const Setting& setting) const {
+    SeriesSource source =
+        series_source(setting, context_, {"unit", "column", "region", "sequence", "factor"});
+    source.region_is_markets = source.region.empty();
     if (source.region.empty()) source.region = section_.text("region").value_or("");
+    source.is_scaled_later = factor_ < kLeastExchangeRate;
+    return source;
+  }
+
+  std::shared_ptr<const Prices> prices(const SeriesSource& source, PriceUse use) const {
     return context_.parsed<Prices>(source.fingerprint(),
                                    [&] { return read_prices(context_.files, source, use); });
   }
@@ -86,6 +95,16 @@ class MarketReader {
     histories.history_days = asked_days().value_or(defaults::kHistoryDays);
   }
 
+  std::string first_gap() const {
+    const Track& track = history_->per_kwh;
+    const UnixSeconds time = track.known_until(track.start());
+    if (time >= track.end()) return {};
+    std::string gap = "; the first time without a price is " + context_.clock.zone().format(time);
+    if (track.intervals()[track.index_at(time)].start <= time || source_.hold) return gap;
+    return gap + ". If the file leaves out each price that repeats the one before, say so: " +
+           source_.advice("hold", "true");
+  }
+
   DaySamples choose_days(Notes& notes) const {
     const std::optional<int> asked = asked_days();
     DaySamples samples = context_.clock.last_days(history_->per_kwh, context_.known_until,
@@ -100,15 +119,19 @@ class MarketReader {
     if (samples.days.empty()) {
       throw InputError(fmt::format(
           "{}: market.history has no whole day of prices that ends by {} (market.known_until); it "
-          "has {}{}",
+          "has {}{}{}",
           files, zone.format(context_.known_until), describe_span(history_->per_kwh, zone),
-          left_out.empty() ? "" : ", with " + gaps));
+          left_out.empty() ? "" : ", with " + gaps, first_gap()));
     }
     const std::string used = counted(samples.days.size(), "day");
     notes.detail(fmt::format("{} used, {} to {}; {}", used, format_day(samples.days.front()),
                              format_day(samples.days.back()),
                              left_out.empty() ? "none left out" : gaps));
-    if (!left_out.empty()) notes.warnings.push_back(fmt::format("{}: {}", files, gaps));
+    if (!left_out.empty()) {
+      // Most days lack a price where repeated ones are left out.
+      const bool is_usual = left_out.size() >= samples.days.size();
+      notes.warnings.push_back(fmt::format("{}: {}{}", files, gaps, is_usual ? first_gap() : ""));
+    }
     if (asked && count(samples.days) < *asked) {
       notes.warnings.push_back(fmt::format(
           "{}: only {} of history found, of the {} in market.history_days", files, used, *asked));
@@ -124,12 +147,10 @@ class MarketReader {
   void scale_and_check(DaySamples& samples, Notes& notes) const {
     const std::span<double> values = samples.values.values();
     for (double& value : values) value *= factor_;
-    std::string doubt = price_unit_doubt(values);
-    if (!doubt.empty()) {
-      doubt += R"(; if so, state it: market.history = { file = "...", unit = "per_mwh" }, )"
-               R"(or "cents_per_kwh")";
-      notes.warnings.push_back(fmt::format("{}: {}", history_->understanding.file_names(), doubt));
-    }
+    const std::string files = history_->understanding.file_names();
+    const std::string doubt = price_unit_advice(values, source_);
+    if (!doubt.empty()) notes.warnings.push_back(fmt::format("{}: {}", files, doubt));
+    warn_of_odd_prices(samples, source_, files, notes);
     const double floor = floor_.value_or(-kLargestValue);
     const double cap = cap_.value_or(kLargestValue);
     // A price at the cap may pass it in the last digit once it is converted.
@@ -152,14 +173,16 @@ class MarketReader {
 
   // Each day keeps its departure from the history's mean, now about the forecast.
   void move_to_forecast(const Setting& setting, Matrix& days, Notes& notes) const {
-    const auto forecast = prices(setting, PriceUse::forecast);
+    const SeriesSource source = source_of(setting);
+    const auto forecast = prices(source, PriceUse::forecast);
     notes.files("forecast", forecast->understanding);
+    notes.first_day("the price per kWh", forecast->per_kwh, context_.clock.zone());
     Series expected;
     if (fill_horizon(forecast->per_kwh, forecast->understanding, setting.key, context_, expected)) {
       notes.warnings.push_back(reuse_warning(setting.key, forecast->understanding));
     }
     for (double& value : expected) value *= factor_;
-    if (const std::string doubt = price_unit_doubt(expected); !doubt.empty()) {
+    if (const std::string doubt = price_unit_advice(expected, source); !doubt.empty()) {
       notes.warnings.push_back(fmt::format("{}: {}", forecast->understanding.file_names(), doubt));
     }
     for (int slot = 0; slot < days.columns(); ++slot) {
@@ -193,6 +216,7 @@ class MarketReader {
   double factor_;
   std::optional<double> floor_;
   std::optional<double> cap_;
+  SeriesSource source_;
   std::shared_ptr<const Prices> history_;
 };
 

@@ -12,8 +12,9 @@
 
 namespace sunflock::internal {
 
-// The tables nest. A slot takes the value that holds at its start.
-Series slot_values(const Setting& setting, const CaseContext& context, const Range& range);
+// The tables nest. Where a band starts inside a slot, the slot combines its parts.
+Series slot_values(const Setting& setting, const CaseContext& context, const Range& range,
+                   Combine combine = Combine::mean);
 
 // The same, or a file with one series.
 Series slot_limits(const Setting& setting, const CaseContext& context, Quantity quantity,

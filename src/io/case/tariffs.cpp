@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "io/case/price_checks.hpp"
 #include "io/case/sections.hpp"
 #include "io/case/slot_values.hpp"
 #include "io/series/prices.hpp"
@@ -25,7 +24,7 @@ bool follows_market(const Setting& setting, const Setting& root, const CaseConte
   if (history == nullptr || !names_files(setting)) return false;
   const auto source_of = [&](const Setting& files) {
     SeriesSource source =
-        series_source(files, context, {"unit", "column", "region", "factor", "add"});
+        series_source(files, context, {"unit", "column", "region", "sequence", "factor", "add"});
     for (std::filesystem::path& path : source.paths) path = path.lexically_normal();
     return std::pair(source.paths, source.column);
   };
@@ -36,10 +35,11 @@ bool follows_market(const Setting& setting, const Setting& root, const CaseConte
 Series dynamic_prices(const Setting& setting, const CaseContext& context, PriceUse use,
                       Notes& notes) {
   const SeriesSource source =
-      series_source(setting, context, {"unit", "column", "region", "factor", "add"});
+      series_source(setting, context, {"unit", "column", "region", "sequence", "factor", "add"});
   const auto prices = context.parsed<Prices>(
       source.fingerprint(), [&] { return read_prices(context.files, source, use); });
   notes.files("", prices->understanding);
+  notes.first_day("the price per kWh", prices->per_kwh, context.clock.zone());
   Series values;
   if (fill_horizon(prices->per_kwh, prices->understanding, setting.key, context, values)) {
     notes.warnings.push_back(reuse_warning(setting.key, prices->understanding));

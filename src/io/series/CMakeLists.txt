@@ -1,1 +1,1 @@
-sunflock_module(series DEPENDS sunflock_text)
+sunflock_module(series SUBFOLDERS home_formats price_formats tables times DEPENDS sunflock_text)

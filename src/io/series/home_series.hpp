@@ -1,4 +1,4 @@
-// A series for each home, from wide or long tables, NEM12 files or Ausgrid's layout.
+// A series for each home, from plain tables, NEM12, Ausgrid's layout, Green Button or CSIP-AUS.
 #pragma once
 
 #include <cstdint>
@@ -16,11 +16,18 @@ enum class Quantity : std::uint8_t { load, solar, import_limit, export_limit, re
 struct HomeSeries {
   std::vector<std::string> names;  // Distinct.
   std::vector<Track> tracks;
-  bool is_metered = false;  // Readings, which are never a forecast.
-  bool is_unnamed = false;  // One series that names no home. Its name is that of its file.
+  bool is_metered = false;       // Readings, which are never a forecast.
+  bool is_unnamed = false;       // One series that names no home. Its name is that of its file.
+  bool names_meters = false;     // The names are from a column such as "Meter ID".
+  bool is_open_ended = false;    // Limits for all time, which are kNoLimit where none was set.
+  std::string likeliest_column;  // Of a narrow table, should its columns turn out not to be homes.
   Understanding understanding;
 };
 
 HomeSeries read_home_series(const FileSystem& files, const SeriesSource& source, Quantity quantity);
+
+// Throws an InputError with the line that states `answer`, and all else that the files then need.
+[[noreturn]] void ask_about_home_series(const FileSystem& files, const std::string& cause,
+                                        const SeriesSource& answer, Quantity quantity);
 
 }  // namespace sunflock::internal

@@ -19,6 +19,9 @@ struct Prices {
   Understanding understanding;
 };
 
+// Empty for prices that are plausible per kWh; otherwise it names the unit that they suggest.
+std::string price_unit_doubt(std::span<const double> prices);
+
 Prices read_prices(const FileSystem& files, const SeriesSource& source, PriceUse use);
 
 }  // namespace sunflock::internal

@@ -4,14 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <set>
 
-#include "io/series/home_formats.hpp"
-#include "io/series/time_columns.hpp"
-#include "io/text/in_order.hpp"
+#include "io/series/home_formats/power_unit.hpp"
+#include "io/series/question.hpp"
+#include "io/series/series_files.hpp"
+#include "io/series/tables/mixed_rows.hpp"
+#include "io/series/tables/quality_flags.hpp"
+#include "io/series/tables/series_table.hpp"
+#include "io/series/times/time_columns.hpp"
 #include "io/text/words.hpp"
-#include "model/matrix.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
@@ -26,25 +28,33 @@ struct SolarFile {
 
 int choose_solar_column(const Table& table, const std::vector<int>& columns,
                         const SeriesSource& source, bool is_forecast) {
-  const std::string& stated = is_forecast ? source.column : source.actual_column;
+  const auto option = is_forecast ? &SeriesSource::column : &SeriesSource::actual_column;
+  const std::string& stated = source.*option;
   const std::string_view role = is_forecast ? "forecast" : "actual";
-  std::vector<int> fitting;
-  if (const int named = find_named_column(table, columns, stated.empty() ? role : stated);
-      named != Table::kAbsent)
-    return named;
-  for (const int column : columns) {
-    const std::string key = name_key(table.header()[column]);
+  if (columns.empty())
+    throw InputError(fmt::format("{}: there is no column beside the times", table.header_place()));
+  const std::vector<int> named = columns_stated(table, columns, stated.empty() ? role : stated);
+  if (named.size() == 1) return named.front();
+  const TitleRank rank = [&](std::string_view title) {
+    const std::string key = name_key(title);
     const bool says_forecast =
         contains_any(key, {"forecast", "prognos", "predict", "dayahead", "expected"});
     const bool says_actual =
         contains_any(key, {"actual", "measured", "observed", "hochrechnung", "istwert", "realis",
                            "realiz", "current", "tatsächlich"});
-    if (is_forecast ? says_forecast : says_actual && !says_forecast) fitting.push_back(column);
-  }
+    if (says_forecast) return is_forecast ? 1 : -1;
+    return !says_actual ? 0 : is_forecast ? -1 : 1;
+  };
+  std::vector<int> fitting;
+  std::ranges::copy_if(columns, std::back_inserter(fitting),
+                       [&](int column) { return rank(table.header()[column]) > 0; });
   if (fitting.size() == 1 && stated.empty()) return fitting.front();
-  throw InputError(fmt::format("{}: no one column is the {} of solar output among {}; name it: {}",
-                               table.header_place(), role, column_names(table, columns),
-                               source.advice(fmt::format("{}_column", role), "...")));
+  std::vector<int> free = columns;
+  if (!is_forecast && columns.size() > 1)
+    std::erase(free, choose_solar_column(table, columns, source, true));
+  throw Question(fmt::format("{}: no one column is the {} of solar output among {}; name it",
+                             table.header_place(), role, column_names(table, columns)),
+                 source.with(option, column_reference(table, likeliest_column(table, free, rank))));
 }
 
 void require_one_unit(const Table& table, int forecast, int actual) {
@@ -73,15 +83,17 @@ bool times_may_repeat(const Table& table, const std::vector<RowTime>& times) {
                      [](const RowTime& time) { return second_of_day(time.local) == 0; });
 }
 
-SolarFile read_solar_file(const Table& table, const SeriesSource& source, int file) {
+SolarFile read_solar_file(Text text, const SeriesSource& source, int file) {
+  if (is_xml(text))
+    throw InputError(text.name + ": this is XML, not a table: download or save it as CSV");
+  Table table = open_series_table(std::move(text), source);
+  shape_series_table(table, source);
   const bool amprion = is_amprion(table);
   const auto time = TimeColumns::find(
       table, source,
       amprion ? ClockHabits{"Europe/Berlin", StampSide::start, DateOrder::day_first}
               : ClockHabits());
-  std::vector<int> columns(table.columns());
-  std::iota(columns.begin(), columns.end(), 0);
-  if (time) columns = time->other_columns();
+  const std::vector<int> columns = time ? time->other_columns() : all_columns(table);
   const int forecast = choose_solar_column(table, columns, source, true);
   const int actual = choose_solar_column(table, columns, source, false);
   if (forecast == actual)
@@ -91,12 +103,15 @@ SolarFile read_solar_file(const Table& table, const SeriesSource& source, int fi
 
   SolarFile result{.understanding = {table, amprion ? "Amprion" : "table of forecast and actual"}};
   result.understanding.rows = table.rows();
+  const QualityFlags flags(table, {forecast, actual}, columns, source);
+  flags.report(result.understanding);
   if (!time) result.unmerged.reserve(table.rows());
   std::vector<RowTime> times;
   std::vector<double> forecasts;
   std::vector<double> actuals;
   for (const Row& row : table) {
-    const SolarSample sample{row.number_or_missing(forecast), row.number_or_missing(actual)};
+    const SolarSample sample{flags.rejects(row, 0) ? kMissing : row.number_or_missing(forecast),
+                             flags.rejects(row, 1) ? kMissing : row.number_or_missing(actual)};
     if (!time) {
       result.unmerged.push_back(sample);
       continue;
@@ -125,6 +140,8 @@ SolarFile read_solar_file(const Table& table, const SeriesSource& source, int fi
   } else {
     result.forecast = Track(axis, std::move(forecasts));
     result.actual = Track(axis, std::move(actuals));
+    ask_about_clashing_rows(table, result.actual, columns, source,
+                            [](std::string_view) { return 0; });
   }
   return result;
 }
@@ -159,20 +176,12 @@ void leave_out_gaps(SolarHistory& history, const Zone& zone) {
                   names.empty() ? "" : ", with the rest of " + short_list(names)));
 }
 
-}  // namespace
-
-SolarHistory read_solar_history(const FileSystem& files, const SeriesSource& source) {
-  SolarHistory history;
-  const std::vector<std::filesystem::path> paths =
-      list_series_files(files, source, history.understanding);
-  std::vector<SolarFile> each(paths.size());
-  parallel_in_order(count(paths), [&](int file) {
-    each[file] = read_solar_file(open_series_table(files, paths[file], source), source, file);
-  });
+SolarHistory read_solar_files(const FileSystem& files, const SeriesSource& source) {
+  std::vector<SolarFile> each;
+  SolarHistory history{.understanding = read_each_file(files, source, each, read_solar_file)};
   std::vector<Track> forecasts;
   std::vector<Track> actuals;
   for (SolarFile& file : each) {
-    history.understanding.add(file.understanding);
     if (history.samples.empty()) history.samples.swap(file.unmerged);
     history.samples.insert(history.samples.end(), file.unmerged.begin(), file.unmerged.end());
     forecasts.push_back(std::move(file.forecast));
@@ -193,6 +202,13 @@ SolarHistory read_solar_history(const FileSystem& files, const SeriesSource& sou
   }
   leave_out_gaps(history, source.default_zone);
   return history;
+}
+
+}  // namespace
+
+SolarHistory read_solar_history(const FileSystem& files, const SeriesSource& source) {
+  return read_or_ask(source,
+                     [&](const SeriesSource& tried) { return read_solar_files(files, tried); });
 }
 
 }  // namespace sunflock::internal

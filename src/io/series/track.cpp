@@ -8,8 +8,8 @@
 #include <set>
 #include <utility>
 
+#include "io/series/question.hpp"
 #include "io/text/words.hpp"
-#include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -22,6 +22,21 @@ struct Sample {
 // Leaves room for the rounding of a published mean, and for the noise of a unit's conversion.
 bool agree(double left, double right, bool is_mean) {
   return std::abs(left - right) <= (is_mean ? 1e-5 : 0) + 1e-9 * std::abs(left);
+}
+
+// A zone whose clock shows this time twice, or the time an hour before, which an end stamp means.
+std::optional<Zone> zone_that_repeats(LocalSeconds time) {
+  constexpr int kSunday = 6;
+  if (weekday_of(day_of(time)) != kSunday) return std::nullopt;
+  for (const int earlier : {0, kHourSeconds}) {
+    for (const char* name : {"Europe/Berlin", "Europe/London", "Europe/Helsinki",
+                             "America/New_York", "Australia/Sydney"}) {
+      const Zone zone = Zone::named(name);
+      const Zone::Moments moments = zone.moments(time - earlier);
+      if (moments.first != moments.last) return zone;
+    }
+  }
+  return std::nullopt;
 }
 
 class Merger {
@@ -92,15 +107,18 @@ class Merger {
   }
 
   [[noreturn]] void refuse(const Sample& first, const Sample& second) const {
-    const bool is_one_file = first.interval.file == second.interval.file;
-    throw InputError(fmt::format(
-        "{}:{}: two different values for {}: {:.10g} here, and {:.10g} at {}:{}{}",
-        understanding_.files[second.interval.file], second.interval.line,
-        source_.default_zone.format(second.interval.start), second.value, first.value,
-        understanding_.files[first.interval.file], first.interval.line,
-        is_one_file && !source_.zone ? "; if the clock went back then, state its zone: " +
-                                           source_.advice("time_zone", "Europe/Berlin")
-                                     : ""));
+    const std::string cause =
+        fmt::format("{}:{}: two different values for {}: {:.10g} here, and {:.10g} at {}:{}",
+                    understanding_.files[second.interval.file], second.interval.line,
+                    source_.default_zone.format(second.interval.start), second.value, first.value,
+                    understanding_.files[first.interval.file], first.interval.line);
+    const bool may_be_clock = first.interval.file == second.interval.file && !source_.zone;
+    const auto zone = may_be_clock
+                          ? zone_that_repeats(source_.default_zone.to_local(second.interval.start))
+                          : std::nullopt;
+    if (!zone) throw InputError(cause);
+    throw Question(cause + "; if the clock went back then, state its zone",
+                   source_.with(&SeriesSource::zone, zone));
   }
 
   const SeriesSource& source_;
@@ -175,6 +193,18 @@ std::size_t Track::fill(std::span<const UnixSeconds> starts, int seconds, std::s
     if (std::isnan(values[slot])) return slot;
   }
   return starts.size();
+}
+
+UnixSeconds Track::known_until(UnixSeconds time) const {
+  for (std::size_t index = index_at(time); index < values_.size(); ++index) {
+    if (intervals()[index].start > time || std::isnan(values_[index])) break;
+    time = intervals()[index].end();
+  }
+  return time;
+}
+
+void Track::scale(double factor) {
+  for (double& value : values_) value *= factor;
 }
 
 std::string Track::place_of(UnixSeconds time, const Understanding& understanding) const {

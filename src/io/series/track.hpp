@@ -44,6 +44,7 @@ class Track {
   std::span<const double> values() const { return values_; }
   std::span<double> values() { return values_; }
   bool empty() const { return values_.empty(); }
+  void scale(double factor);
 
   // The rest is for a merged track that is not empty.
   UnixSeconds start() const { return axis_->front().start; }
@@ -55,6 +56,9 @@ class Track {
   // Sets a value for each slot, and returns how many were set before one that is not wholly known.
   std::size_t fill(std::span<const UnixSeconds> starts, int seconds, std::span<double> values,
                    Combine combine = Combine::mean) const;
+
+  // The first moment from this one on that has no value.
+  UnixSeconds known_until(UnixSeconds time) const;
 
   // The file of the interval at a time, with its line if there is one there.
   std::string place_of(UnixSeconds time, const Understanding& understanding) const;

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "io/case/context.hpp"
+#include "io/case/toml_text.hpp"
 #include "workflows/distributed/split/parts.hpp"
-#include "workflows/distributed/split/toml_text.hpp"
 
 namespace sunflock::internal {
 namespace {

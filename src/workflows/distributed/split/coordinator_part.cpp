@@ -6,9 +6,9 @@
 #include <mutex>
 
 #include "io/case/sections.hpp"
+#include "io/case/toml_text.hpp"
 #include "workflows/distributed/cases/coordinator_case.hpp"
 #include "workflows/distributed/split/parts.hpp"
-#include "workflows/distributed/split/toml_text.hpp"
 
 namespace sunflock::internal {
 namespace {

@@ -38,7 +38,10 @@ inline void write_series(const std::filesystem::path& path, const Horizon& horiz
   CsvWriter file(path, titles);
   for (int slot = 0; slot < horizon.slots; ++slot) {
     CsvRows& row = file.row().cell(horizon.stamps[slot]);
-    for (const NamedSeries& column : columns) row.number((*column.values)[slot], kAllDigits);
+    for (const NamedSeries& column : columns) {
+      const double value = (*column.values)[slot];
+      value == kNoLimit ? row.cell("inf") : row.number(value, kAllDigits);
+    }
     row.end_row();
   }
   file.close();
