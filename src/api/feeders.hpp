@@ -28,7 +28,7 @@ struct LoadPlace {
 
 struct FlowRequest {
   FeederSource feeder;
-  std::optional<int> phases;  // By default 3 if anything on the feeder has fewer, and otherwise 1.
+  std::optional<int> phases;  // By default 1 where the balanced model is exact, and otherwise 3.
   bool may_balance = false;   // Where that default has no solution, whether to try 1.
 
   // A row of power for each place, and a column for each moment. Without places, the feeder carries

@@ -47,6 +47,15 @@ class Snapshot {
       out += fmt::format("highest loading  {:.1f}% of the rating of {}\n",
                          100 * flow_.loading(fullest_, 0), fullest_name());
     }
+    for (int row = 0; row < flow_.taps.rows(); ++row) {
+      out += fmt::format("regulator        {} at tap {:.5f}\n", feeder.regulators[row].name,
+                         flow_.taps(row, 0));
+    }
+    for (int row = 0; row < flow_.capacitor_steps.rows(); ++row) {
+      out +=
+          fmt::format("capacitor        {} with {} of {} steps on\n", feeder.capacitors[row].name,
+                      flow_.capacitor_steps(row, 0), feeder.capacitors[row].step_kvar.size());
+    }
     for (int row = 0; with_buses && row < count(flow_.terminals); ++row) {
       out += fmt::format("{}{}\n", row == 0 ? "\n" : "", voltage_text(row));
     }
@@ -76,6 +85,16 @@ class Snapshot {
     if (!flow_.rated_branches.empty()) {
       out["max_loading"] = flow_.loading(fullest_, 0);
       out["max_loading_branch"] = fullest_name();
+    }
+    for (int row = 0; row < flow_.taps.rows(); ++row) {
+      const Regulator& regulator = feeder.regulators[row];
+      out["regulators"].push_back({{"name", regulator.name},
+                                   {"transformer", feeder.branches[regulator.branch].name},
+                                   {"tap", flow_.taps(row, 0)}});
+    }
+    for (int row = 0; row < flow_.capacitor_steps.rows(); ++row) {
+      out["capacitors"].push_back({{"name", feeder.capacitors[row].name},
+                                   {"steps_on", static_cast<int>(flow_.capacitor_steps(row, 0))}});
     }
     out["warnings"] = warnings;
     for (int row = 0; with_buses && row < count(flow_.terminals); ++row) {
@@ -140,7 +159,7 @@ Command flow_command() {
               {{"FEEDER", "", "A MATPOWER, pandapower or OpenDSS file, or a table of lines"},
                {"--json", "", "Print JSON"},
                {"--buses", "", "Print the voltage of every bus too"},
-               {"--phases", "1|3", "Default: 3 if any load or line has fewer than three, else 1"},
+               {"--phases", "1|3", "Default: 1 where the balanced model is exact, else 3"},
                {"--minute", "N", "Apply the loads' shapes, N minutes after midnight"}}),
           run_flow};
 }

@@ -78,11 +78,12 @@ TEST(OpenDss, RefusesIncludesWithoutEnd) {
 
 TEST(OpenDss, NamesWhatItCannotRead) {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"New RegControl.r transformer=t", "feeder:2: \"regcontrol.r\": a voltage regulator"},
+      {"New RegControl.r", "feeder:2: \"regcontrol.r\": a voltage regulator needs"},
+      {"New InvControl.i", "\"invcontrol.i\": this kind of control is not modelled"},
       {"New Generator.g bus1=head model=3", "\"generator.g\": a voltage-controlled"},
       {"New Storage.s bus1=head", "\"storage.s\": this kind of element is not modelled"},
       {"New Transformer.t windings=3", "3 windings"},
-      {"New Line.a head.1 b.2 phases=1", "node 1 to node 2"},
+      {"New Line.a head.1 b.4 phases=1", "node 1 to node 4"},
       {"New Line.a head b phases=4", "neutral wire"},
       {"New Line.a head", "buses is not given"},
       {"New Line.a head b lenght=2", "the nearest is length"},
@@ -99,6 +100,18 @@ TEST(OpenDss, NamesWhatItCannotRead) {
   }
 }
 
+TEST(OpenDss, SaysNothingOfWhatIsKnownToBeHarmless) {
+  EXPECT_THAT(read_text(kCircuit + R"(New Line.a head b faultrate=1 emergamps=9
+New Load.a bus1=b kv=0.4 vminpu=0.8 numcust=3 rneut=-1
+New PVSystem.p bus1=b wattpriority=yes %cutin=5
+PVSystem.p.wattpriority=no
+Set maxiterations=99 marktransformers=yes AllowDuplicates=no
+Solve mode=snap
+Show voltages)")
+                  .warnings,
+              ::testing::IsEmpty());
+}
+
 TEST(OpenDss, WarnsOfWhatItLeavesOut) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"New RegControl.r\nSet ControlMode=OFF", "do not act: regcontrol.r"},
@@ -106,6 +119,12 @@ TEST(OpenDss, WarnsOfWhatItLeavesOut) {
       {"New Load.z bus1=head model=2", "constant power: z"},
       {"New Load.q bus1=head kvar=1 kw=2", "kvar that comes before kW"},
       {"New Line.a head b basefreq=50", "DefaultBaseFrequency=50"},
+      {"New PVSystem.p bus1=head kvarmax=3",
+       "kvarmax is not modelled, and is left out of these: pvs"},
+      {"New Line.a head b heightoffset=3", "heightoffset is not modelled"},
+      {"Set AllowDuplicates=yes", "options are not modelled, and are left out: \"allowduplicates"},
+      {"Set Unheard=3", "\"Unheard\""},
+      {"Capacity", "capacity is not carried out"},
       {"DOScmd del *.*", "doscmd is not carried out"}};
   for (const auto& [statement, message] : cases) {
     EXPECT_THAT(read_text(kCircuit + statement).warnings, Contains(HasSubstr(message)));

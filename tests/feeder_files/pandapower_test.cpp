@@ -84,6 +84,12 @@ TEST(Pandapower, ReadsShuntsAndLoadsBetweenPhases) {
   EXPECT_TRUE(feeder.loads[0].between_phases);
 }
 
+TEST(Pandapower, NamesAColumnThatItNeitherReadsNorKnowsToBeHarmless) {
+  const std::string columns = R"("bus", "p_mw", "max_p_mw", "zone", "unset", "droop")";
+  EXPECT_THAT(read_text(network(frame("sgen", columns, R"(1, 0.1, 2, "z", null, 4)"))).warnings,
+              Contains(::testing::EndsWith(R"(not modelled, and are left out: sgen."droop")")));
+}
+
 TEST(Pandapower, NamesWhatItCannotRead) {
   EXPECT_THAT(refusal(network(frame("gen", R"("bus", "name")", R"(2, "mill")"))),
               HasSubstr("gen 0 (\"mill\"): a voltage-controlled"));

@@ -92,6 +92,12 @@ Link pi_section(const LinkEnd& end, LinkBranch part) {
 
 Link branch_link(const LinkEnd& end, LinkBranch part) {
   const Branch& branch = *part.branch;
+  if (branch.is_transformer && !branch.coils.empty()) {
+    throw InputError(
+        fmt::format("{}: transformer {} is centre-tapped, between phases or changes "
+                    "their names, so the feeder needs phases = 3",
+                    branch.origin, branch.name));
+  }
   Link link = pi_section(end, part);
   if (!branch.is_transformer && branch.tap == 1) return link;
 

@@ -1,1 +1,1 @@
-sunflock_module(feeder_files DEPENDS sunflock_text nlohmann_json::nlohmann_json)
+sunflock_module(feeder_files DEPENDS sunflock_network sunflock_text nlohmann_json::nlohmann_json)

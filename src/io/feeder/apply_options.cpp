@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "io/feeder/feeder_builder.hpp"
+#include "io/feeder/feeder_edits.hpp"
 #include "io/feeder/formats.hpp"
 #include "io/text/words.hpp"
 
@@ -43,24 +44,6 @@ std::vector<bool> buses_fed_from(const Feeder& feeder, int source) {
   return is_fed;
 }
 
-void keep_buses(const std::vector<bool>& is_kept, Feeder& feeder) {
-  std::vector<int> new_index(is_kept.size());
-  std::vector<Bus> buses;
-  for (int bus = 0; bus < count(is_kept); ++bus) {
-    new_index[bus] = count(buses);
-    if (is_kept[bus]) buses.push_back(std::move(feeder.buses[bus]));
-  }
-  feeder.buses = std::move(buses);
-  const auto renumber = [&](auto& elements, auto... ends) {
-    std::erase_if(elements, [&](const auto& element) { return (!is_kept[element.*ends] || ...); });
-    for (auto& element : elements) ((element.*ends = new_index[element.*ends]), ...);
-  };
-  renumber(feeder.branches, &Branch::from, &Branch::to);
-  renumber(feeder.shunts, &Shunt::bus);
-  renumber(feeder.loads, &Load::bus);
-  renumber(feeder.sources, &Source::bus);
-}
-
 void move_source(const std::string& name, const std::string& file_name, FeederFile& file) {
   Feeder& feeder = file.feeder;
   const int bus = bus_called(feeder, name, file_name);
@@ -91,6 +74,9 @@ void rebase_nearest_level(double base_kv, const std::string& file_name, FeederFi
   const auto scale_at = [&](int bus) { return feeder.buses[bus].base_kv == old_kv ? ratio : 1; };
   for (Branch& branch : feeder.branches) branch.tap *= scale_at(branch.to) / scale_at(branch.from);
   for (Shunt& shunt : feeder.shunts) shunt.kva *= std::pow(scale_at(shunt.bus), 2);
+  for (SwitchedCapacitor& bank : feeder.capacitors) {
+    for (double& kvar : bank.step_kvar) kvar *= std::pow(scale_at(bank.bus), 2);
+  }
   for (Bus& bus : feeder.buses) {
     if (bus.base_kv == old_kv) bus.base_kv = base_kv;
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/feeder/feeder_builder.hpp"
 #include "io/text/words.hpp"
 
 namespace sunflock::internal::dss {
@@ -12,7 +13,7 @@ namespace {
 std::vector<Kind> all_kinds() {
   std::vector<Kind> kinds;
   for (const auto group : {source_kinds, line_kinds, geometry_kinds, transformer_kinds, load_kinds,
-                           reactive_kinds, unmodelled_kinds}) {
+                           reactive_kinds, control_kinds, unmodelled_kinds}) {
     std::ranges::move(group(), std::back_inserter(kinds));
   }
   return kinds;
@@ -88,7 +89,11 @@ void Circuit::edit(Object& object, std::span<const Parameter> parameters) {
     } else if (parameter.name == "basefreq") {
       object.base_frequency_hz = parameter.positive_number();
     } else {
-      object.set(parameter, *this);
+      std::erase(object.unused_properties, parameter.name);
+      if (!object.set(parameter, *this) && !parameter.text.empty() &&
+          !lists_word(kind.harmless, parameter.name)) {
+        object.unused_properties.push_back(parameter.name);
+      }
     }
   }
   object.end_statement();

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -19,15 +20,25 @@ class Object {
  public:
   virtual ~Object() = default;
 
-  // The parameter's name is the property's full one. Those that a power flow does not depend on
-  // are passed over.
-  virtual void set(const Parameter& parameter, Circuit& circuit) = 0;
+  struct Terminal {
+    Connection connection;
+    int conductors = 0;
+
+    int node(int conductor) const { return connection.node(conductor, conductors); }
+  };
+
+  // The parameter's name is the property's full one. False if the object has no use for it.
+  virtual bool set(const Parameter& parameter, Circuit& circuit) = 0;
   virtual void end_statement() {}
   virtual void become_like(const Object& other) = 0;
 
-  // The base voltages are settled between these two.
+  virtual void fix_voltage_bases() {}
+  virtual std::optional<Terminal> terminal(int /*side*/) const { return std::nullopt; }
+
+  // The base voltages are settled after the first of these, and the branches after the second.
   virtual void connect(Assembly& /*assembly*/) const {}
   virtual void add_to(Assembly& /*assembly*/) const {}
+  virtual void add_control(Assembly& /*assembly*/) const {}
 
   std::string title() const { return std::string(kind) + "." + name; }
 
@@ -36,7 +47,8 @@ class Object {
   std::string origin;
   double base_frequency_hz = 60;
   bool enabled = true;
-  std::array<bool, 2> is_open{};  // For each terminal.
+  std::array<bool, 2> is_open{};                    // For each terminal.
+  std::vector<std::string_view> unused_properties;  // Those that are not known to be harmless.
 };
 
 template <class Derived>
@@ -60,6 +72,7 @@ struct Kind {
   std::string_view name;
   std::unique_ptr<Object> (*make)();
   Vocabulary properties;  // In the order that unnamed values take; empty if they are not checked.
+  std::string_view harmless;  // Those that no power flow here depends on, between spaces.
 };
 
 template <class Derived>
@@ -74,6 +87,7 @@ std::vector<Kind> geometry_kinds();
 std::vector<Kind> transformer_kinds();
 std::vector<Kind> load_kinds();
 std::vector<Kind> reactive_kinds();
+std::vector<Kind> control_kinds();
 std::vector<Kind> unmodelled_kinds();
 
 const Kind& kind_called(std::string_view name);
@@ -93,7 +107,9 @@ struct Circuit {
   double frequency_hz = 60;
   double load_multiplier = 1;
   double generation_multiplier = 1;
+  double price_signal = 25;
   bool controls_act = true;
+  bool has_controls = false;
   std::string earth_model = "deri";
   std::vector<double> voltage_bases_kv;
   std::unordered_map<std::string, std::array<double, 2>> positions;  // By bus, in lower case.

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "io/feeder/dss_controls.hpp"
 #include "io/text/words.hpp"
 
 namespace sunflock::internal::dss {
@@ -25,20 +26,26 @@ const Vocabulary kCommands(
     "giscoords clearall wait solveall guids addmarker _initsnap _solvenocontrol _samplecontrols "
     "_docontrolactions _showcontrolqueue _solvedirect _solvepflow");
 
-// Those that matter here, and those that come before them and start alike.
-const Vocabulary kOptions(
-    "year frequency class circuit loadmodel loadmult genkw genpf voltagebases algorithm "
-    "controlmode genmult defaultdaily defaultyearly allocationfactors cktmodel basefrequency "
-    "datapath cfactors defaultbasefrequency earthmodel longlinecorrection");
+// These only look at the circuit, or put it back as it was read.
+constexpr std::string_view kHarmlessCommands =
+    "save show plot reset dump help quit ? panel sample about buildy get init export fileedit "
+    "voltages currents powers seqvoltages seqcurrents seqpowers losses phaselosses cktlosses "
+    "formedit totals classes userclasses zsc zsc10 zscrefresh ysc puvoltages varvalues varnames "
+    "makebuslist interpolate alignfile top rotate vdiff summary distribute di_plot comparecases "
+    "yearlycurves visualize closedi addbusmarker uuids cvrtloadshapes nodediff pstcalc variable "
+    "reprocessbuses clearbusmarkers relcalc cleanup nodelist calcincmatrix calclaplacian "
+    "exportoverloads exportvviolations zsc012 totalpowers giscoords wait guids addmarker _initsnap "
+    "_solvenocontrol _samplecontrols _showcontrolqueue _solvedirect _solvepflow next "
+    "finishtimestep updatestorage setloadandgenkv";
 
 constexpr std::array kUnreadCommands{"allocateloads", "makeposseq", "reduce", "estimate",
                                      "reconductor",   "rephase",    "remove", "obfuscate"};
+constexpr int kMostSolves = 100;
 // The shape that every circuit starts with.
 constexpr std::string_view kDefaultShape =
     "npts=24 interval=1 mult=(.677 .6256 .6087 .5833 .58028 .6025 .657 .7477 .832 .88 .94 .989 "
     ".985 .98 .9898 .999 1 .958 .936 .913 .876 .876 .828 .756)";
 constexpr std::int64_t kMostObjectsSearched = 50'000'000;
-constexpr int kMostVoltageBases = 100;
 
 // "Line.a.b" is the line "a.b".
 std::pair<std::string_view, std::string_view> split_title(std::string_view title) {
@@ -99,10 +106,13 @@ void Commands::clear() {
   circuit_.edit(circuit_.find_or_add(kind_called("loadshape"), "default", "OpenDSS"),
                 split_statement(kDefaultShape));
   active_ = nullptr;
+  active_kind_ = {};
+  is_snapshot_ = true;
 }
 
 Object& Commands::select(Parameters parameters) {
   const auto [kind, name] = split_title(first_of(parameters).text);
+  active_kind_ = {};
   active_ = lower_case(kind) == "circuit" ? &circuit_.get("vsource", "source")
                                           : &circuit_.get(kind_called(kind).name, name);
   return *active_;
@@ -115,6 +125,7 @@ Object& Commands::active() {
 
 void Commands::create(Parameters parameters, const std::string& origin) {
   const auto [kind, name] = split_title(first_of(parameters).text);
+  active_kind_ = {};
   if (lower_case(kind) == "circuit") {
     if (circuit_.find("vsource", "source") != nullptr)
       throw Fault("a script may hold one circuit, unless Clear comes between");
@@ -142,26 +153,25 @@ void Commands::assign(Parameters parameters) {
   std::vector<Parameter> edits(parameters.begin(), parameters.end());
   const std::string_view target = edits.front().name;
   if (const std::size_t dot = target.rfind('.'); dot != std::string_view::npos) {
-    const std::string_view title = target.substr(0, dot);
-    if (title.find('.') == std::string_view::npos) {
-      active_ = &circuit_.get(active().kind, title);
-    } else {
-      select(std::array{Parameter{.text = title}});
-    }
+    select_by_name(target.substr(0, dot));
     edits.front().name = target.substr(dot + 1);
   }
   circuit_.edit(active(), edits);
+}
+
+const std::vector<std::unique_ptr<Object>>& Commands::every_object() {
+  objects_searched_ += count(circuit_.objects);
+  if (objects_searched_ > kMostObjectsSearched) throw Fault("the script edits in bulk too often");
+  return circuit_.objects;
 }
 
 std::vector<Object*> Commands::matching(std::string_view title, bool is_pattern) {
   const auto [class_name, name] = split_title(title);
   const std::string_view kind = kind_called(class_name).name;
   if (!is_pattern && name != "*") return {&circuit_.get(kind, name)};
-  objects_searched_ += count(circuit_.objects);
-  if (objects_searched_ > kMostObjectsSearched) throw Fault("the script edits in bulk too often");
   const NamePattern pattern(name == "*" ? ".*" : std::string(name));
   std::vector<Object*> found;
-  for (const std::unique_ptr<Object>& object : circuit_.objects) {
+  for (const std::unique_ptr<Object>& object : every_object()) {
     if (object->kind == kind && pattern.occurs_in(object->name)) found.push_back(object.get());
   }
   return found;
@@ -185,31 +195,24 @@ void Commands::change_folder(const Parameter& folder) {
   }
 }
 
-void Commands::set_option(const Parameter& option) {
-  const int found = kOptions.find(option.name);
-  if (found < 0) return;  // The rest steer OpenDSS's solver and its reports.
-  const Parameter value{kOptions.names()[found], option.text};
-  const std::string word = lower_case(value.text);
-  value.stored_in(
-      {{"loadmult", &circuit_.load_multiplier}, {"genmult", &circuit_.generation_multiplier}});
-  if (value.name.ends_with("frequency")) circuit_.frequency_hz = value.positive_number();
-  if (value.name.ends_with("basefrequency")) circuit_.base_frequency_hz = circuit_.frequency_hz;
-  if (value.name == "defaultbasefrequency") default_frequency_hz_ = circuit_.frequency_hz;
-  if (value.name == "controlmode") circuit_.controls_act = !word.starts_with('o');
-  if (value.name == "earthmodel") circuit_.earth_model = word;
-  if (value.name == "datapath") change_folder(value);
-  if (value.name == "voltagebases") {
-    circuit_.voltage_bases_kv = value.numbers();
-    if (count(circuit_.voltage_bases_kv) > kMostVoltageBases) value.fail("the list is too long");
+void Commands::select_by_name(std::string_view title) {
+  if (title.find('.') != std::string_view::npos) {
+    select(std::array{Parameter{.text = title}});
+  } else {
+    active_ = &circuit_.get(active_kind_.empty() ? active().kind : active_kind_, title);
   }
-  if (value.is_any_of({"allocationfactors", "cfactors"}) ||
-      (value.name == "cktmodel" && word.starts_with('p')) ||
-      (value.name == "year" && value.number() > 1) ||
-      (value.name == "longlinecorrection" && value.truth())) {
-    value.fail("this option changes the circuit in a way that is not modelled");
+}
+
+// A Solve changes the circuit only by moving its controls.
+void Commands::solve(const std::string& origin) {
+  if (!circuit_.has_controls || !circuit_.controls_act) return;
+  if (!is_snapshot_) {
+    builder_.warn("these Solves move the controls as a snapshot would, whatever their mode",
+                  origin);
   }
-  if (value.name == "loadmodel" && word.starts_with('a'))
-    builder_.warn(kConstantPowerRemark, "all");
+  if (++solves_ > kMostSolves || !settle_controls(circuit_, builder_.file_name())) {
+    builder_.warn("these Solves could not be followed, so they move no tap or capacitor", origin);
+  }
 }
 
 void Commands::place_bus(Parameters parameters, bool latitude_first) {
@@ -248,21 +251,24 @@ void Commands::run(std::string_view command, Parameters parameters, const std::s
 
   if (command == "select") {
     select(parameters);
-  } else if (command == "set" || command == "solve") {
+  } else if (is_one_of(command, {"set", "solve", "solveall"})) {
     for (const Parameter& option : parameters) set_option(option);
+    if (command != "set") solve(origin);
+  } else if (command == "calcvoltagebases") {
+    for (const std::unique_ptr<Object>& object : every_object()) object->fix_voltage_bases();
   } else if (command == "enable" || command == "disable") {
     for (Object* object : matching(first_of(parameters).text, false))
       object->enabled = command == "enable";
   } else if (command == "batchedit") {
     for (Object* object : matching(first_of(parameters).text, true))
       circuit_.edit(*object, parameters.subspan(1));
-  } else if (command == "setkvbase" || command == "doscmd") {
-    builder_.warn(fmt::format("the command {} is not carried out", command), origin);
   } else if (std::ranges::count(kUnreadCommands, command) > 0) {
     throw Fault(
         fmt::format("{} changes the circuit in a way that is not modelled. Use OpenDSS's \"Save "
                     "Circuit\" to write out its result",
                     command));
+  } else if (!lists_word(kHarmlessCommands, command)) {
+    builder_.warn(fmt::format("the command {} is not carried out", command), origin);
   }
 }
 

@@ -34,9 +34,13 @@ class Commands {
   void clear();
   void create(Parameters parameters, const std::string& origin);
   void edit(Parameters parameters, const std::string& origin);
+  const std::vector<std::unique_ptr<Object>>& every_object();
   std::vector<Object*> matching(std::string_view title, bool is_pattern);
   void operate(Parameters parameters, bool open);
-  void set_option(const Parameter& option);
+  bool set_circuit_option(const Parameter& option);
+  void set_option(const Parameter& written);
+  void select_by_name(std::string_view title);
+  void solve(const std::string& origin);
   void place_bus(Parameters parameters, bool latitude_first);
   void place_buses(const Parameter& file, bool latitude_first);
   void change_folder(const Parameter& folder);
@@ -45,6 +49,9 @@ class Commands {
   FeederBuilder& builder_;
   Circuit circuit_;
   Object* active_ = nullptr;
+  std::string_view active_kind_;  // Where Set Class has named one since.
+  bool is_snapshot_ = true;
+  int solves_ = 0;
   double default_frequency_hz_ = 60;
   std::int64_t objects_searched_ = 0;
 };

@@ -25,6 +25,10 @@ struct ConductorMatrix {
   void reduce(int conductor);
   void remove(int conductor);
 
+  // Takes out the conductor that all the others' current returns by, and that their voltages are
+  // then measured from.
+  void refer_to(int neutral);
+
   ConductorMatrix inverse() const;  // Of one that is positive definite.
 
   int order = 0;

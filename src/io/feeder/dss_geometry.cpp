@@ -32,23 +32,24 @@ Complex bessel_ratio(Complex z) {
 // Whichever of a pair of values is not given follows from the other.
 class Wire : public ObjectOfKind<Wire> {
  public:
-  void set(const Parameter& parameter, Circuit& /*circuit*/) override {
+  bool set(const Parameter& parameter, Circuit& /*circuit*/) override {
     if (parameter.name == "runits") resistance_metres_ = unit_metres(parameter);
     if (parameter.name == "gmrunits") mean_radius_metres_ = unit_metres(parameter);
     if (parameter.name == "radunits") radius_metres_ = unit_metres(parameter);
     if (parameter.name == "diam") radius_ = parameter.number() / 2;
-    parameter.stored_in({{"rdc", &dc_ohm_},
-                         {"rac", &ac_ohm_},
-                         {"gmrac", &mean_radius_},
-                         {"radius", &radius_},
-                         {"capradius", &bundle_radius_},
-                         {"normamps", &rating_a}});
+    const bool is_value = parameter.stored_in({{"rdc", &dc_ohm_},
+                                               {"rac", &ac_ohm_},
+                                               {"gmrac", &mean_radius_},
+                                               {"radius", &radius_},
+                                               {"capradius", &bundle_radius_},
+                                               {"normamps", &rating_a}});
     if (dc_ohm_ == 0) dc_ohm_ = ac_ohm_ / kAcOverDc;
     if (ac_ohm_ == 0) ac_ohm_ = dc_ohm_ * kAcOverDc;
     if (radius_ == 0) radius_ = mean_radius_ / kMeanRadiusOfSolidWire;
     if (mean_radius_ == 0) mean_radius_ = radius_ * kMeanRadiusOfSolidWire;
     if (radius_metres_ == kNoUnit) radius_metres_ = mean_radius_metres_;
     if (mean_radius_metres_ == kNoUnit) mean_radius_metres_ = radius_metres_;
+    return is_value || parameter.name == "diam" || parameter.name.ends_with("units");
   }
 
   double mean_radius_m() const { return mean_radius_ * or_metre(mean_radius_metres_); }
@@ -76,9 +77,9 @@ namespace {
 // A line geometry, which takes one conductor at a time, or a line spacing, which takes lists.
 class Pole : public ObjectOfKind<Pole> {
  public:
-  void set(const Parameter& parameter, Circuit& circuit) override {
+  bool set(const Parameter& parameter, Circuit& circuit) override {
     std::vector<Geometry::Conductor>& conductors = geometry.conductors;
-    if (geometry.set(parameter, circuit)) return;
+    if (geometry.set(parameter, circuit)) return true;
     if (parameter.name == "nconds") {
       conductors.assign(parameter.whole_number(1, kMostConductors), {});
       active_ = 0;
@@ -89,9 +90,12 @@ class Pole : public ObjectOfKind<Pole> {
     } else if (parameter.name == "cond") {
       active_ = parameter.whole_number(1, count(conductors)) - 1;
       if (conductors[active_].wire == nullptr) conductors[active_].metres = last_metres_;
-    } else if (!parameter.stored_in({{"normamps", &geometry.stated_rating_a}})) {
+    } else if (parameter.is_any_of({"x", "h", "units", "wire"})) {
       kind == "linespacing" ? set_all(parameter) : set_active(parameter, circuit);
+    } else {
+      return parameter.stored_in({{"normamps", &geometry.stated_rating_a}});
     }
+    return true;
   }
 
   Geometry geometry{std::vector<Geometry::Conductor>(3)};
@@ -238,10 +242,12 @@ const Geometry& geometry_called(std::string_view name, const Circuit& circuit) {
 std::vector<Kind> geometry_kinds() {
   return {{"wiredata", make_object<Wire>,
            Vocabulary("rdc rac runits gmrac gmrunits radius radunits normamps emergamps diam "
-                      "seasons ratings capradius like")},
+                      "seasons ratings capradius like"),
+           "emergamps seasons ratings"},
           {"linegeometry", make_object<Pole>,
            Vocabulary("nconds nphases cond wire x h units normamps emergamps reduce spacing wires "
-                      "cncable tscable cncables tscables seasons ratings linetype like")},
+                      "cncable tscable cncables tscables seasons ratings linetype like"),
+           "emergamps seasons ratings linetype"},
           {"linespacing", make_object<Pole>, Vocabulary("nconds nphases x h units like")}};
 }
 

@@ -43,8 +43,8 @@ struct LineConstants {
     return true;
   }
 
-  void set_other(const Parameter& parameter) {
-    parameter.stored_in(
+  bool set_other(const Parameter& parameter) {
+    return parameter.stored_in(
         {{"normamps", &rating_a}, {"rg", &earth_r}, {"xg", &earth_x}, {"rho", &earth_ohm_m}});
   }
 
@@ -64,7 +64,7 @@ struct LineConstants {
 
 class LineCode : public ObjectOfKind<LineCode> {
  public:
-  void set(const Parameter& parameter, Circuit& /*circuit*/) override {
+  bool set(const Parameter& parameter, Circuit& /*circuit*/) override {
     if (parameter.name == "nphases") {
       constants.phases = neutral_ = parameter.whole_number(1, kMostConductors);
       constants.by_sequence = true;
@@ -76,8 +76,9 @@ class LineCode : public ObjectOfKind<LineCode> {
       if (parameter.truth()) reduce_neutral();
     } else if (!constants.set_sequence(parameter, base_frequency_hz) &&
                !constants.set_matrix(parameter)) {
-      constants.set_other(parameter);
+      return constants.set_other(parameter);
     }
+    return true;
   }
 
   LineConstants constants;
@@ -97,7 +98,7 @@ class LineCode : public ObjectOfKind<LineCode> {
 
 class Line : public ObjectOfKind<Line> {
  public:
-  void set(const Parameter& parameter, Circuit& circuit) override {
+  bool set(const Parameter& parameter, Circuit& circuit) override {
     if (parameter.is_any_of({"bus1", "bus2"})) {
       ends_[parameter.name == "bus1" ? 0 : 1] = parameter.connection();
     } else if (parameter.name == "linecode") {
@@ -122,11 +123,16 @@ class Line : public ObjectOfKind<Line> {
           has_capacitance_ || parameter.is_any_of({"c1", "c0", "b1", "b0", "cmatrix"});
       own_constants();
     } else {
-      constants_.set_other(parameter);
+      return constants_.set_other(parameter);
     }
+    return true;
   }
 
-  void connect(Assembly& assembly) const override { assembly.link(*this, ends_); }
+  void connect(Assembly& assembly) const override { assembly.link(*this, ends_, conductors()); }
+
+  std::optional<Terminal> terminal(int side) const override {
+    return side < 2 ? std::optional(Terminal{ends_[side], conductors()}) : std::nullopt;
+  }
 
   void add_to(Assembly& assembly) const override {
     const double frequency_hz = assembly.circuit().frequency_hz;
@@ -146,6 +152,12 @@ class Line : public ObjectOfKind<Line> {
   }
 
  private:
+  int conductors() const {
+    if (!geometry_) return constants_.phases;
+    const int all = count(geometry_->conductors);
+    return geometry_->reduces ? std::min(geometry_->phases, all) : all;
+  }
+
   void take_code(const LineCode& code) {
     constants_ = code.constants;
     base_frequency_hz = code.base_frequency_hz;
@@ -254,16 +266,20 @@ class Line : public ObjectOfKind<Line> {
 }  // namespace
 
 std::vector<Kind> line_kinds() {
+  constexpr std::string_view kHarmless =
+      "seasons ratings linetype emergamps faultrate pctperm repair";
   return {
       {"line", make_object<Line>,
        Vocabulary("bus1 bus2 linecode length phases r1 x1 r0 x0 c1 c0 rmatrix xmatrix cmatrix "
                   "switch rg xg rho geometry units spacing wires earthmodel cncables tscables b1 "
                   "b0 seasons ratings linetype normamps emergamps faultrate pctperm repair "
-                  "basefreq enabled like epsrmedium heightoffset heightunit conductors")},
+                  "basefreq enabled like epsrmedium heightoffset heightunit conductors"),
+       kHarmless},
       {"linecode", make_object<LineCode>,
        Vocabulary(
            "nphases r1 x1 r0 x0 c1 c0 units rmatrix xmatrix cmatrix basefreq normamps emergamps "
-           "faultrate pctperm repair kron rg xg rho neutral b1 b0 seasons ratings linetype like")}};
+           "faultrate pctperm repair kron rg xg rho neutral b1 b0 seasons ratings linetype like"),
+       kHarmless}};
 }
 
 }  // namespace sunflock::internal::dss

@@ -117,7 +117,7 @@ void LoadShape::normalise(Circuit& circuit) {
   is_in_kw = false;
 }
 
-void LoadShape::set(const Parameter& parameter, Circuit& circuit) {
+bool LoadShape::set(const Parameter& parameter, Circuit& circuit) {
   if (parameter.name == "npts") {
     points_ = parameter.whole_number(0, limits::kLoadShapeValues);
   } else if (parameter.stored_in(
@@ -136,14 +136,17 @@ void LoadShape::set(const Parameter& parameter, Circuit& circuit) {
     read_columns(parameter, circuit);
   } else if (parameter.name == "useactual") {
     is_in_kw = parameter.truth();
-  } else if (parameter.name == "action" && lower_case(parameter.text).starts_with('n')) {
-    normalise(circuit);
+  } else if (parameter.name == "action") {
+    if (lower_case(parameter.text).starts_with('n')) normalise(circuit);
+  } else if (parameter.is_any_of({"pmax", "qmax"})) {
+    parameter.name == "pmax" ? peak_.real(parameter.number()) : peak_.imag(parameter.number());
   } else {
-    parameter.stored_in({{"pbase", &base_kw_}});
+    return parameter.stored_in({{"pbase", &base_kw_}});
   }
   if (parameter.name.ends_with("mult") || parameter.name.ends_with("file")) {
     peak_ = {largest(*active_), largest(*reactive_)};
   }
+  return true;
 }
 
 double LoadShape::minutes() const {

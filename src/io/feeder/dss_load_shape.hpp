@@ -10,7 +10,7 @@ void count_shape_values(const Series& shape, std::int64_t& total);
 // Value k, from 0, holds for the interval that ends k + 1 intervals after midnight.
 class LoadShape : public ObjectOfKind<LoadShape> {
  public:
-  void set(const Parameter& parameter, Circuit& circuit) override;
+  bool set(const Parameter& parameter, Circuit& circuit) override;
 
   const Series& active() const { return *active_; }
   bool has_own_reactive() const { return !reactive_->empty() && *reactive_ != *active_; }

@@ -9,12 +9,15 @@ namespace {
 
 class VoltageSource : public ObjectOfKind<VoltageSource> {
  public:
-  void set(const Parameter& parameter, Circuit& /*circuit*/) override {
+  bool set(const Parameter& parameter, Circuit& /*circuit*/) override {
     if (parameter.name == "bus1") {
       connection_ = parameter.connection();
     } else if (parameter.name == "bus2") {
-      const Connection other = parameter.connection();
-      is_in_series_ = other.node(0, 3) != 0;
+      star_ = parameter.connection();
+    } else if (parameter.name == "frequency") {
+      frequency_hz_ = parameter.positive_number();
+    } else if (parameter.name == "puzideal") {
+      ideal_pu_ = parameter.complex_number();
     } else if (parameter.name == "basekv") {
       kv_ = parameter.positive_number();
     } else if (parameter.name == "phases") {
@@ -23,14 +26,17 @@ class VoltageSource : public ObjectOfKind<VoltageSource> {
       has_shape_ = true;
     } else if (parameter.name == "model") {
       is_ideal_ = lower_case(parameter.text).starts_with('i');
-    } else if (parameter.name == "sequence" && !lower_case(parameter.text).starts_with('p')) {
-      parameter.fail("only a positive-sequence source is modelled");
+    } else if (parameter.name == "sequence") {
+      if (!lower_case(parameter.text).starts_with('p')) {
+        parameter.fail("only a positive-sequence source is modelled");
+      }
     } else if (!parameter.stored_in({{"pu", &pu_},
                                      {"x1r1", &x1_over_r1_},
                                      {"x0r0", &x0_over_r0_},
                                      {"basemva", &base_mva_}})) {
-      set_impedance(parameter);
+      return set_impedance(parameter);
     }
+    return true;
   }
 
   // Whichever way the impedance was given, the other ways follow it.
@@ -59,17 +65,33 @@ class VoltageSource : public ObjectOfKind<VoltageSource> {
 
   void connect(Assembly& assembly) const override {
     if (phases_ != 3) throw Fault("only a three-phase source is modelled");
-    if (is_in_series_) throw Fault("a source between two buses is not modelled");
+    const int star = star_.bus.empty() ? 0 : star_.node(0, 3);
+    if (is_phase(star) || (star != 0 && lower_case(star_.bus) != lower_case(connection_.bus))) {
+      throw Fault("a source between two buses is not modelled");
+    }
     phases_of(connection_, phases_);
-    if (!is_open[0]) assembly.feed(assembly.bus(connection_), kv_, kv_ * pu_);
+    if (connection_.node(1, 3) != connection_.node(0, 3) % 3 + 1) {
+      throw Fault("only a positive-sequence source is modelled, and its nodes turn the other way");
+    }
+    if (is_open[0]) return;
+    assembly.feed(assembly.bus(connection_), kv_, fixed_kv_.value_or(kv_ * pu_), star);
   }
+
+  void fix_voltage_bases() override { fixed_kv_ = kv_ * pu_; }
 
   void add_to(Assembly& assembly) const override {
     if (is_open[0]) return;
     if (std::isnan(zero_.real())) throw Fault("no impedance gives both of its fault levels");
     const int bus = assembly.bus(connection_);
     Source source{bus, pu_ * kv_ / assembly.base_kv(bus)};
-    if (!is_ideal_) source.impedance_ohm = Coupled::from_sequences(positive_, zero_);
+    const Complex ideal = ideal_pu_ * kv_ * kv_ / base_mva_;
+    source.impedance_ohm = Coupled::from_sequences(
+        is_ideal_ ? ideal : positive_,
+        (is_ideal_ ? ideal : zero_) + 3.0 * assembly.neutrals().return_ohms(bus));
+    if (frequency_hz_ && *frequency_hz_ != assembly.circuit().frequency_hz) {
+      assembly.builder().warn(
+          "the frequency of these sources is not the circuit's, and is left out", name);
+    }
     assembly.builder().add(source, origin);
     if (has_shape_)
       assembly.builder().warn("these sources are held at their pu, without their shapes", name);
@@ -81,7 +103,7 @@ class VoltageSource : public ObjectOfKind<VoltageSource> {
  private:
   enum class Given : std::uint8_t { fault_mva, fault_amperes, ohms, per_unit };
 
-  void set_impedance(const Parameter& parameter) {
+  bool set_impedance(const Parameter& parameter) {
     if (parameter.stored_in({{"mvasc3", &three_phase_mva_}, {"mvasc1", &one_phase_mva_}})) {
       given_ = Given::fault_mva;
     } else if (parameter.stored_in({{"isc3", &three_phase_a_}, {"isc1", &one_phase_a_}})) {
@@ -100,7 +122,10 @@ class VoltageSource : public ObjectOfKind<VoltageSource> {
       has_own_zero_ = has_own_zero_ || is_zero;
     } else if (parameter.is_any_of({"z2", "puz2"})) {
       negative_ = parameter.complex_number();
+    } else {
+      return false;
     }
+    return true;
   }
 
   // Solves |2 Z1 + r (1 + j x0/r0)| = loop_ohm for r.
@@ -133,7 +158,10 @@ class VoltageSource : public ObjectOfKind<VoltageSource> {
   bool has_own_zero_ = false;
   bool has_shape_ = false;
   bool is_ideal_ = false;
-  bool is_in_series_ = false;
+  Complex ideal_pu_{1e-6, 1e-3};
+  Connection star_;
+  std::optional<double> frequency_hz_;
+  std::optional<double> fixed_kv_;  // Its voltage when the bases were fixed.
 };
 
 std::unique_ptr<Object> make_voltage_source() {
@@ -148,7 +176,8 @@ std::vector<Kind> source_kinds() {
   return {{"vsource", make_voltage_source,
            Vocabulary("bus1 basekv pu angle frequency phases mvasc3 mvasc1 x1r1 x0r0 isc3 isc1 r1 "
                       "x1 r0 x0 scantype sequence bus2 z1 z0 z2 puz1 puz0 puz2 basemva yearly "
-                      "daily duty model puzideal spectrum basefreq enabled like")}};
+                      "daily duty model puzideal spectrum basefreq enabled like"),
+           "angle scantype duty spectrum"}};
 }
 
 }  // namespace sunflock::internal::dss

@@ -1,7 +1,5 @@
 // The classes of OpenDSS that have no model here. Each is refused, or named in a warning, unless
 // it is only data for one that is.
-#include <fmt/core.h>
-
 #include "io/feeder/dss_assembly.hpp"
 #include "io/text/words.hpp"
 
@@ -13,27 +11,28 @@ enum class Role : std::uint8_t { data, watches, controls, carries_power };
 template <Role role>
 class Unmodelled : public ObjectOfKind<Unmodelled<role>> {
  public:
-  void set(const Parameter& parameter, Circuit& /*circuit*/) override {
+  bool set(const Parameter& parameter, Circuit& /*circuit*/) override {
     if (parameter.is_any_of({"action", "state", "normal"})) {
       const std::string word = lower_case(parameter.text);
       opens_a_line_ = word.starts_with('o') || word.find("open") != std::string::npos;
     }
+    return true;
   }
 
   void connect(Assembly& assembly) const override {
     if (role == Role::carries_power) throw Fault("this kind of element is not modelled");
     if (role == Role::controls && assembly.circuit().controls_act) {
-      throw Fault(
-          fmt::format("{} is not modelled. End the script with Set ControlMode=Off to keep the "
-                      "settings that it has",
-                      this->kind == "regcontrol" ? "a voltage regulator" : "this kind of control"));
+      throw Fault(this->kind == "invcontrol"
+                      ? "this kind of control is not modelled. Give it enabled=no, and give the "
+                        "homes its curves with homes.inverter_curves"
+                      : "this kind of control is not modelled. With enabled=no, what it controls "
+                        "keeps the power that the script states");
     }
     if (role == Role::watches && opens_a_line_) {
       throw Fault("a device that holds a line open is not modelled. Give that line enabled=no");
     }
     if (role != Role::data) {
-      assembly.builder().warn("these meters, protective devices and controls do not act",
-                              this->title());
+      assembly.builder().warn(kIdleRemark, this->title());
     }
   }
 
@@ -60,7 +59,7 @@ std::vector<Kind> unmodelled_kinds() {
   add_kinds<Role::watches>("monitor energymeter sensor fmonitor fuse relay recloser swtcontrol",
                            kinds);
   add_kinds<Role::controls>(
-      "regcontrol capcontrol invcontrol expcontrol storagecontroller gendispatcher upfccontrol "
+      "invcontrol expcontrol storagecontroller gendispatcher upfccontrol "
       "espvlcontrol",
       kinds);
   add_kinds<Role::carries_power>(

@@ -27,6 +27,15 @@ void refuse(std::string_view origin, std::string_view problem) {
   throw InputError(fmt::format("{}: {}", origin, problem));
 }
 
+bool lists_word(std::string_view spaced_words, std::string_view word) {
+  for (std::size_t at = 0; at < spaced_words.size();) {
+    const std::size_t end = std::min(spaced_words.find(' ', at), spaced_words.size());
+    if (spaced_words.substr(at, end - at) == word) return true;
+    at = end + 1;
+  }
+  return false;
+}
+
 Shunt open_ended_shunt(const Branch& branch, int bus, double to_kv) {
   const Complex half = branch.shunt_siemens.balanced / 2.0;
   const Complex siemens = half + half / (1.0 + half * branch.series_ohm.balanced);
@@ -102,6 +111,18 @@ void FeederBuilder::warn(const std::string& remark, std::string item) {
   if (!item.empty()) items.push_back(std::move(item));
 }
 
+void FeederBuilder::warn_on_three_phases(const std::string& remark, std::string item) {
+  three_phase_items_[remark].push_back(std::move(item));
+}
+
+void FeederBuilder::add_warnings(const ItemsByRemark& remarks,
+                                 std::vector<std::string>& warnings) const {
+  for (const auto& [remark, items] : remarks) {
+    warnings.push_back(fmt::format("{}: {}{}{}", file_name_, remark, items.empty() ? "" : ": ",
+                                   short_list(items)));
+  }
+}
+
 void FeederBuilder::settle_voltage_limits() {
   std::vector<bool> is_source(feeder().buses.size());
   for (const Source& source : feeder().sources) is_source[source.bus] = true;
@@ -131,10 +152,8 @@ FeederFile FeederBuilder::finish() && {
                                    in_quotes(each.name), each.base_kv));
   }
   settle_voltage_limits();
-  for (const auto& [remark, items] : items_by_remark_) {
-    file_.warnings.push_back(fmt::format("{}: {}{}{}", file_name_, remark,
-                                         items.empty() ? "" : ": ", short_list(items)));
-  }
+  add_warnings(items_by_remark_, file_.warnings);
+  add_warnings(three_phase_items_, file_.three_phase_warnings);
   return std::move(file_);
 }
 

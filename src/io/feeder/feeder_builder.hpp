@@ -16,6 +16,14 @@ inline constexpr const char* kConstantPowerRemark =
     "these loads depend on the voltage in the file, and are taken as constant power";
 inline constexpr const char* kEarthedRemark =
     "on three phases, the low side of these transformers is taken as earthed";
+inline constexpr const char* kIdleRemark =
+    "these meters, protective devices and controls do not act";
+inline constexpr const char* kNoZeroSequenceRemark =
+    "these lines have no zero-sequence impedance (r0, x0), so their neutral is taken to have none, "
+    "and a home on one phase may move its voltage up to twice as far as is shown";
+
+// Whether one of the words between the spaces is this one.
+bool lists_word(std::string_view spaced_words, std::string_view word);
 
 // Throws InputError: "<origin>: <problem>".
 [[noreturn]] void refuse(std::string_view origin, std::string_view problem);
@@ -50,6 +58,8 @@ class FeederBuilder {
 
   // All items with the same remark share one warning.
   void warn(const std::string& remark, std::string item = {});
+  void warn_on_three_phases(const std::string& remark, std::string item);
+  void note_neutral_wires() { file_.has_neutral_wires = true; }
 
   FeederFile finish() &&;
 
@@ -60,13 +70,17 @@ class FeederBuilder {
     std::optional<double> max_pu;
   };
 
+  using ItemsByRemark = std::map<std::string, std::vector<std::string>>;
+
   void settle_voltage_limits();
+  void add_warnings(const ItemsByRemark& remarks, std::vector<std::string>& warnings) const;
 
   std::string file_name_;
   FeederFile file_;
   std::unordered_map<std::string, int> bus_by_key_;
   std::vector<VoltageLimit> voltage_limits_;
-  std::map<std::string, std::vector<std::string>> items_by_remark_;
+  ItemsByRemark items_by_remark_;
+  ItemsByRemark three_phase_items_;
 };
 
 }  // namespace sunflock::internal

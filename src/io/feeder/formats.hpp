@@ -5,6 +5,8 @@
 
 namespace sunflock::internal {
 
+inline constexpr const char* kLinesTableFormat = "table of lines";
+
 FeederFile read_lines_table(Text text, const FeederOptions& options);
 FeederFile read_matpower(const Text& text, const FeederOptions& options);
 FeederFile read_pandapower(const Text& text);

@@ -109,6 +109,9 @@ void add_table_row(const Row& row, const LineColumns& columns, double base_kv,
   const Complex positive = line_ohms(row, columns.r, columns.x);
   const bool is_coupled = row.optional_number(columns.r0) || row.optional_number(columns.x0);
   const Complex zero = is_coupled ? line_ohms(row, columns.r0, columns.x0) : positive;
+  if (!is_coupled && phase_count(line.phases) > 1 && positive != 0.0) {
+    builder.warn_on_three_phases(kNoZeroSequenceRemark, line.name);
+  }
   line.series_ohm = Coupled::from_sequences(positive, zero, line.phases);
   line.rating_a = line_rating_a(row, columns, line.phases, base_kv);
   builder.add(std::move(line));
@@ -152,7 +155,7 @@ FeederFile read_lines_table(Text text, const FeederOptions& options) {
   if (!options.base_kv) {
     refuse(table.name(), "a table of lines states no voltage, so give base_kv, between phases");
   }
-  FeederBuilder builder(table.name(), "table of lines");
+  FeederBuilder builder(table.name(), kLinesTableFormat);
   for (const Row& row : table) add_table_row(row, columns, *options.base_kv, builder);
 
   // An unknown source_bus is left for apply_options to name.

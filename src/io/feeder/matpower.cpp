@@ -61,10 +61,12 @@ class MatpowerReader {
     base_mva_ = base.size() == 1 ? base.at(0) : 0;
     if (!(base_mva_ > 0)) refuse(builder_.file_name(), "baseMVA must be one number above 0");
     reject_other_elements();
+    warn_of_other_fields();
     for (const CaseRow& row : rows("bus", bus_column::kv)) add_bus(row);
     for (const CaseRow& row : rows("gen", generator_column::status)) add_generator(row);
     for (const CaseRow& row : rows("branch", branch_column::status)) add_branch(row);
     add_sources();
+    builder_.warn_on_three_phases(kNoZeroSequenceRemark, "all");
     return std::move(builder_).finish();
   }
 
@@ -122,6 +124,19 @@ class MatpowerReader {
     }
   }
 
+  void warn_of_other_fields() {
+    constexpr std::string_view kKnown =
+        "version baseMVA bus gen branch gencost areas bus_name gentype genfuel reserves if "
+        "softlims A l u N fparm H Cw z0 zl zu";
+    const std::string prefix = (workspace_.result.empty() ? "mpc" : workspace_.result) + ".";
+    for (const auto& [name, array] : workspace_.variables) {
+      if (!name.starts_with(prefix) || array.size() == 0) continue;
+      const std::string_view field = std::string_view(name).substr(prefix.size());
+      if (lists_word(kKnown, field.substr(0, field.find('.')))) continue;
+      builder_.warn("these fields are not modelled, and are left out", name);
+    }
+  }
+
   static std::string bus_name(double number) { return fmt::format("{}", number); }
 
   int bus_at(const CaseRow& row, int column) const {
@@ -169,7 +184,8 @@ class MatpowerReader {
                          name));
     }
     const Complex kva = -1e3 * Complex(row[column::p_mw], row[column::q_mvar]);
-    builder_.add(Load{.name = "generator_" + name, .bus = bus, .kva = kva}, row.origin);
+    builder_.add(Load{.name = "generator_" + name, .bus = bus, .kva = kva, .is_generator = true},
+                 row.origin);
   }
 
   void add_branch(const CaseRow& row) {

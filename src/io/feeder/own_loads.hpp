@@ -2,12 +2,19 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "model/feeder.hpp"
 
 namespace sunflock::internal {
 
-// 3 if any load, line or shunt has fewer than three phases, and otherwise 1.
+// What keeps the balanced equivalent from being exact, in words; empty if nothing does.
+std::string find_imbalance(const Feeder& feeder, bool with_loads);
+
+// Whether it has windings or controls that the balanced equivalent cannot stand for at all.
+bool needs_three_phases(const Feeder& feeder);
+
+// 1 where the balanced equivalent is exact under the file's loads, and otherwise 3.
 int own_phases(const Feeder& feeder);
 
 // Grid::load_factor for one slot: the loads' shapes at that minute after midnight, or else 1.

@@ -8,15 +8,12 @@
 
 #include "io/feeder/formats.hpp"
 #include "io/feeder/pandapower_branches.hpp"
+#include "io/feeder/pandapower_columns.hpp"
 #include "io/text/words.hpp"
 
 namespace sunflock::internal {
 namespace pandapower {
 namespace {
-
-constexpr auto kModelledTables = std::to_array<std::string_view>(
-    {"bus", "line", "trafo", "impedance", "switch", "ext_grid", "gen", "load", "sgen", "storage",
-     "motor", "ward", "shunt", "asymmetric_load", "asymmetric_sgen"});
 
 // A table with one of these columns holds something that is connected to the network.
 constexpr std::array kConnectionColumns{"bus", "from_bus", "hv_bus", "bus_dc", "from_bus_dc"};
@@ -34,6 +31,8 @@ class Reader {
     add_sources();
     add_loads();
     add_shunts();
+    warn_of_weak_grids();
+    warn_of_unused(network_, builder_);
     return std::move(builder_).finish();
   }
 
@@ -43,7 +42,7 @@ class Reader {
       const Table& table = entry.second;
       const bool is_connected = std::ranges::any_of(
           kConnectionColumns, [&](const char* column) { return table.columns.contains(column); });
-      if (!is_connected || std::ranges::count(kModelledTables, table.name) > 0) continue;
+      if (!is_connected || is_modelled(table.name)) continue;
       for (const Element& element : network_.elements(table.name)) {
         if (element.in_service()) refuse(element.origin(), "this kind of element is not modelled");
       }
@@ -145,7 +144,7 @@ class Reader {
   void add_branches() {
     for (const Element& line : network_.elements("line")) {
       add_branch(line, "l", "from_bus", "to_bus",
-                 [&](Branch& branch) { model_line(line, network_.frequency_hz, branch); });
+                 [&](Branch& branch) { model_line(line, network_, builder_, branch); });
     }
     for (const Element& transformer : network_.elements("trafo")) {
       add_branch(transformer, "t", "hv_bus", "lv_bus",
@@ -177,11 +176,12 @@ class Reader {
            element.number("scaling", 1);
   }
 
-  void add_load(const Element& element, int bus, Complex kva) {
+  void add_load(const Element& element, int bus, Complex kva, bool generates = false) {
     builder_.add(Load{.name = element.name(),
                       .bus = bus,
                       .between_phases = element.text("type") == "delta",
-                      .kva = kva},
+                      .kva = kva,
+                      .is_generator = generates},
                  element.origin());
   }
 
@@ -196,8 +196,9 @@ class Reader {
       const Phases phases = single_phase(phase) | single_phase(is_delta ? (phase + 1) % 3 : phase);
       if (kva != 0.0) loads.push_back({element.name(), bus, phases, is_delta, sign * kva});
     }
-    if (loads.empty()) add_load(element, bus, 0);
+    if (loads.empty()) add_load(element, bus, 0, sign < 0);
     for (Load& load : loads) {
+      load.is_generator = sign < 0;
       if (loads.size() > 1) load.name += "_" + phase_letters(load.phases);
       builder_.add(std::move(load), element.origin());
     }
@@ -214,10 +215,10 @@ class Reader {
       }
     });
     for_each_in_service("sgen", [&](const Element& generator, int bus) {
-      add_load(generator, bus, -kva_of(generator, "p_mw", "q_mvar"));
+      add_load(generator, bus, -kva_of(generator, "p_mw", "q_mvar"), true);
     });
     for_each_in_service("storage", [&](const Element& storage, int bus) {
-      add_load(storage, bus, kva_of(storage, "p_mw", "q_mvar"));
+      add_load(storage, bus, kva_of(storage, "p_mw", "q_mvar"), true);
     });
     for_each_in_service("ward", [&](const Element& ward, int bus) {
       add_load(ward, bus, kva_of(ward, "ps_mw", "qs_mvar"));
@@ -233,6 +234,22 @@ class Reader {
                         [&](const Element& load, int bus) { add_asymmetric_load(load, bus, 1); });
     for_each_in_service("asymmetric_sgen", [&](const Element& generator, int bus) {
       add_asymmetric_load(generator, bus, -1);
+    });
+  }
+
+  // pandapower gives a grid its fault impedance in the negative and the zero sequence.
+  void warn_of_weak_grids() {
+    constexpr double kMostVoltageChangePu = 5e-4;
+    double load_kva = 0;
+    for (const Load& load : builder_.feeder().loads) {
+      if (load.phases != Phases::abc) load_kva += std::abs(load.kva);
+    }
+    for_each_in_service("ext_grid", [&](const Element& grid, int /*bus*/) {
+      const double fault_kva = 1e3 * grid.number("s_sc_max_mva", 0);
+      if (fault_kva <= 0 || load_kva <= kMostVoltageChangePu * fault_kva) return;
+      builder_.warn_on_three_phases(
+          "these grids are taken as ideal in every sequence, whatever their s_sc_max_mva",
+          grid.name());
     });
   }
 

@@ -57,34 +57,54 @@ std::string winding_letters(const Element& transformer, double lag_degrees) {
 
 // Seen from the low side, in per unit, on a T of the two windings' leakage and the core. With an
 // unearthed star on the high side, all of the current must return through the core.
-Complex zero_sequence_pu(const Element& transformer, const std::string& letters, Complex positive) {
+Complex zero_sequence_pu(const Element& transformer, const std::string& letters, Complex positive,
+                         Complex star) {
   const double modulus = transformer.number("vk0_percent", 0) / 100;
   const double real = transformer.number("vkr0_percent", 0) / 100;
-  const Complex leakage =
+  Complex leakage =
       modulus > 0 ? with_modulus(modulus, real > 0 ? real : positive.real()) : positive;
   const Complex direction(transformer.number("mag0_rx", 0), 1);
   const Complex core = std::abs(leakage) * transformer.number("mag0_percent", 0) / 100 * direction /
                        std::abs(direction);
+  leakage += 3.0 * star;
   if (letters == "yyn") return leakage + core;
   if (letters != "dyn" || core == 0.0) return leakage;
   const Complex high_side = leakage * transformer.number("si0_hv_partial", 0);
   return leakage - high_side + high_side * core / (high_side + core);
 }
 
+// What the resistances, which are for 20 degrees Celsius, are multiplied by.
+double warming(const Element& line, const Network& network) {
+  const auto option = network.options.find("consider_line_temperature");
+  if (option == network.options.end() || option->second != "1") return 1;
+  const double alpha = line.number("alpha", line.has_column("alpha") ? 0 : 4e-3);
+  return 1 + alpha * (line.number("temperature_degree_celsius") - 20);
+}
+
 }  // namespace
 
-void model_line(const Element& line, double frequency_hz, Branch& branch) {
+void model_line(const Element& line, const Network& network, FeederBuilder& builder,
+                Branch& branch) {
+  // pandapower puts a line in per unit of its first bus, whatever the base of its second.
+  const double rebasing =
+      std::pow(builder.bus(branch.to).base_kv / builder.bus(branch.from).base_kv, 2);
   const double km = line.number("length_km");
   const double parallel = line.number("parallel", 1);
-  const Complex ohms(line.number("r_ohm_per_km"), line.number("x_ohm_per_km"));
+  const Complex ohms(warming(line, network) * line.number("r_ohm_per_km"),
+                     line.number("x_ohm_per_km"));
   Complex zero_ohms(line.number("r0_ohm_per_km", 0), line.number("x0_ohm_per_km", 0));
-  if (zero_ohms == 0.0) zero_ohms = ohms;
+  if (zero_ohms == 0.0 && ohms != 0.0) {
+    builder.warn_on_three_phases(kNoZeroSequenceRemark, branch.name);
+    zero_ohms = ohms;
+  }
   const double nanofarads = line.number("c_nf_per_km", 0);
   const auto siemens = [&](double microsiemens, double capacitance) {
-    return Complex(1e-6 * microsiemens, 2e-9 * std::numbers::pi * frequency_hz * capacitance) * km *
-           parallel;
+    return Complex(1e-6 * microsiemens,
+                   2e-9 * std::numbers::pi * network.frequency_hz * capacitance) *
+           km * parallel / rebasing;
   };
-  branch.series_ohm = Coupled::from_sequences(ohms * km / parallel, zero_ohms * km / parallel);
+  branch.series_ohm = Coupled::from_sequences(ohms * km / parallel * rebasing,
+                                              zero_ohms * km / parallel * rebasing);
   branch.shunt_siemens = Coupled::from_sequences(
       siemens(line.number("g_us_per_km", 0), nanofarads),
       siemens(line.number("g0_us_per_km", 0), line.number("c0_nf_per_km", nanofarads)));
@@ -116,7 +136,14 @@ void model_transformer(const Element& transformer, FeederBuilder& builder, Branc
   if (!letters.ends_with('n')) {
     builder.warn(kEarthedRemark, branch.name);
   }
-  const Complex zero = zero_sequence_pu(transformer, letters, leakage);
+  const Complex star_ohms(transformer.number("rn_ohm", 0), transformer.number("xn_ohm", 0));
+  if (star_ohms != 0.0) {
+    builder.warn_on_three_phases(
+        "as in pandapower, rn_ohm and xn_ohm join the low side's leakage, where a small "
+        "mag0_percent hides much of their effect, in these transformers",
+        branch.name);
+  }
+  const Complex zero = zero_sequence_pu(transformer, letters, leakage, star_ohms / base_ohm);
   const Complex core_siemens = core / tee_to_pi / base_ohm;
   branch.series_ohm = Coupled::from_sequences(leakage * tee_to_pi * base_ohm, zero * base_ohm);
   branch.shunt_siemens = Coupled::from_sequences(core_siemens, core_siemens);

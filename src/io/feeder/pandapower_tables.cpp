@@ -278,6 +278,10 @@ Network read_tables(const Text& text) {
   Network network;
   const Json frequency = unwrapped(root.value("f_hz", Json()), text.name);
   const std::string version = text_of(cell_of(root.value("version", Json())));
+  if (const Json options = unwrapped(root.value("user_pf_options", Json()), text.name);
+      options.is_object()) {
+    for (const auto& [key, value] : options.items()) network.options[key] = text_of(cell_of(value));
+  }
   for (const auto& [key, value] : root.items()) {
     if (!describes_the_network(key)) continue;
     const Json frame =

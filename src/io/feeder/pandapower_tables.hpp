@@ -53,6 +53,7 @@ struct Network {
 
   std::map<std::string, Table, std::less<>> tables;  // Without results, costs and standard types.
   double frequency_hz = 50;
+  std::map<std::string, std::string> options;  // Its user_pf_options; true is "1".
 };
 
 // Version 1's names, its kW and its sign of generation are brought up to date.

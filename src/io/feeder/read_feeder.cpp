@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "io/feeder/feeder_builder.hpp"
+#include "io/feeder/feeder_edits.hpp"
 #include "io/feeder/formats.hpp"
 #include "io/text/words.hpp"
 
@@ -87,7 +88,21 @@ FeederFile read_feeder(const FileSystem& files, const std::filesystem::path& pat
   if (file.feeder.sources.empty()) {
     refuse(name, "the feeder has no source in service; name its bus with source_bus");
   }
+  gather_parallel_transformers(file.feeder);
+  // The other formats' own programs leave such loads unserved. In a table it is a slip.
+  if (file.format == kLinesTableFormat) return file;
+  if (const std::vector<std::string> names = drop_stranded_loads(file.feeder); !names.empty()) {
+    file.warnings.push_back(
+        fmt::format("{}: these loads are cut off from the source, and are left out: {}", name,
+                    short_list(names)));
+  }
   return file;
+}
+
+std::vector<std::string> FeederFile::warnings_for(int phases) const {
+  std::vector<std::string> all = warnings;
+  if (phases == 3) all.insert(all.end(), three_phase_warnings.begin(), three_phase_warnings.end());
+  return all;
 }
 
 }  // namespace sunflock::internal

@@ -26,10 +26,14 @@ struct FeederFile {
   std::vector<std::string> warnings;
   std::optional<double> voltage_min_pu;  // The tightest that the file sets, its sources aside.
   std::optional<double> voltage_max_pu;
+  std::vector<std::string> three_phase_warnings;  // Those that a balanced model does not need.
+  bool has_neutral_wires = false;
+
+  std::vector<std::string> warnings_for(int phases) const;
 };
 
 // Finds the format from the content. Throws InputError for a bad file and for an element that is
-// not modelled. Loops and islands are left to check_topology.
+// not modelled. Loops are left to check_topology.
 FeederFile read_feeder(const FileSystem& files, const std::filesystem::path& path,
                        const FeederOptions& options = {});
 
