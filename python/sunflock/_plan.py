@@ -47,7 +47,7 @@ class Plan(Result):
 
     @property
     def bid(self) -> pd.DataFrame:
-        """The port's power and the prices, by time."""
+        """The port's power, the homes' position where that is bid, and the prices, by time."""
         return self._table("bid")
 
     @property

@@ -12,6 +12,7 @@ PRICES = pd.Series(0.05, pd.date_range(end=HOURS[-1], periods=98, freq="h"))
 AMPS_FOR_1_5_KW = 1500 / (400 / 3**0.5)  # On one phase.
 LINE = {"from": ["head"], "to": "end", "r_ohm": 1e-5, "x_ohm": 1e-5, "rating_a": AMPS_FOR_1_5_KW}
 FEEDER = {"file": pd.DataFrame(LINE), "base_kv": 0.4, "source_bus": "head", "phases": 3}
+OTHERS = pd.DataFrame({"end.b": [1.0, 0.0]}, HOURS)
 BANDS = {"06-01": {"weekday": {"00:00": 0.2, "01:00": 0.4}, "weekend": 1}, "12-01": 1}
 
 # The home's further columns, the settings, and the objective. That is the kWh bought at 0.10, plus
@@ -23,6 +24,12 @@ FEATURES = {
     "envelope": ({}, {"homes.import_envelope_kw": pd.Series([0.5, 9], HOURS)}, 0.05 + 0.45 + 0.1),
     "port": ({}, {"feeder.import_limit_kw": pd.Series([0.5, 9], HOURS)}, 0.05 + 0.45 + 0.1),
     "rated phase": ({"bus": "end", "phase": "b"}, {"feeder": FEEDER}, 0.15 + 0.15 + 0.1),
+    "portfolio": (
+        {"feeder": "north", "bus": "end", "phase": "a"},
+        {"feeders": {"north": FEEDER | {"import_limit_kw": 1.5, "other_load_kw": OTHERS}}}
+        | {"market.position": "homes"},
+        0.05 + 0.45 + 0.1,
+    ),
     "bands": ({}, {"tariffs.day.import_per_kwh": BANDS}, 2 * 0.2 + 0.1),
     "dynamic": ({}, {"tariffs.day.import_per_kwh": pd.Series([0.4, 0.2], HOURS)}, 2 * 0.2 + 0.1),
 }
@@ -57,6 +64,8 @@ def test_verify_faults_a_plan_made_without_the_feature(by_hand, feature):
     columns, settings, _ = FEATURES[feature]
     case = sunflock.Case(with_columns(by_hand, columns), settings)
     without = sunflock.Case(case, {"feeder.ratings": False}) if "bus" in columns else by_hand
+    if "feeder" in columns:
+        without = sunflock.Case(case, {"feeders.north.import_limit_kw": None})
     assert sunflock.verify(case, sunflock.plan(without)) != []
 
 

@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from opendss_oracle import CONSTANT_POWER, base_volts, open_circuit, solve_volts
+from opendss_oracle import base_volts, open_circuit
+from plan_replay import Replay, planned_voltages, settings, sunny_case
 from shared_data import require_shared
 
 AGREEMENT_PU = 0.0005
@@ -41,49 +42,9 @@ def test_european_feeder_matches_its_published_solution(
         assert ours[place] * base_volts(0.416) == pytest.approx(published, abs=0.05)
 
 
-class Replay:
-    """A feeder in OpenDSS, with the homes in place of its own loads."""
-
-    def __init__(self, run, master, homes, load_kw, source_pu=1.0, low_side_kv=None):
-        self.homes = homes
-        self.kvar = load_kw[homes.id] * np.tan(np.arccos(homes.power_factor.to_numpy()))
-        options = [] if low_side_kv is None else ["--base-kv", low_side_kv]
-        rows = json.loads(run("flow", master, "--json", "--buses", *options).stdout)["voltages"]
-        self.base_kv = {row["bus"].lower(): row["base_kv"] for row in rows}
-        self.source_bus = rows[0]["bus"].lower()
-        self.engine = open_circuit(master)
-        self.engine("batchedit load..* enabled=no")
-        self.engine(f"vsource.source.pu={source_pu}")
-        for home in homes.itertuples():
-            kv = self.base_kv[home.bus.lower()] / (3**0.5 if len(home.phase) == 1 else 1)
-            nodes = ".".join(str("abc".index(phase) + 1) for phase in home.phase)
-            self.engine(
-                f"new load.replay_{home.id} bus1={home.bus}.{nodes} "
-                f"phases={len(home.phase)} kv={kv} {CONSTANT_POWER}"
-            )
-
-    def voltages(self, grid_kw):
-        """Per unit, with a row for each slot and a column for each bus and phase but the source."""
-        slots = []
-        for slot in range(len(grid_kw)):
-            kw, kvar = grid_kw.iloc[slot], self.kvar.iloc[slot]
-            for home in self.homes.id:
-                self.engine(f"load.replay_{home}.kw={kw[home]} kvar={kvar[home]}")
-            slots.append(solve_volts(self.engine))
-        volts = pd.DataFrame(slots).drop(columns=[(self.source_bus, phase) for phase in "abc"])
-        return volts / [base_volts(self.base_kv[bus]) for bus, _ in volts.columns]
-
-    def of_plan(self, folder):
-        schedules = pd.read_csv(folder / "schedules.csv")
-        return self.voltages(schedules.pivot(index="time", columns="home", values="grid_kw"))
-
-
 def assert_plan_holds(replay, folder, low_pu, high_pu):
     theirs = replay.of_plan(folder)
-    buses = pd.read_csv(folder / "buses.csv", dtype={"bus": str})
-    buses["bus"] = buses.bus.str.lower()
-    ours = buses.pivot(index="time", columns=["bus", "phase"], values="voltage_pu")
-    difference = np.abs(ours[list(theirs.columns)].to_numpy() - theirs.to_numpy()).max()
+    difference = np.abs(planned_voltages(folder, theirs.columns) - theirs.to_numpy()).max()
     lowest, highest = theirs.min(axis=None), theirs.max(axis=None)
     print(f"three-phase plan: {lowest:.4f} to {highest:.4f} pu, within {difference:.1e} pu")
     assert difference <= AGREEMENT_PU
@@ -92,21 +53,13 @@ def assert_plan_holds(replay, folder, low_pu, high_pu):
     assert highest >= high_pu - 0.001, "the limit should bind"
 
 
-def settings(**keys):
-    return [word for key, value in keys.items() for word in ("--set", f"feeder.{key}={value}")]
-
-
 @pytest.mark.parametrize("name", OTHER_FEEDERS)
 def test_plans_hold_in_opendss(run, opendss_files, tmp_path, name):
     master, case = opendss_files / name / "Master.dss", tmp_path / "case"
-    run("init", case, "--feeder", master)
-    homes = pd.read_csv(case / "homes.csv", dtype={"bus": str})
-    load_kw = pd.read_csv(case / "synthetic_load.csv", index_col="time")
-    pv_kw = 2 * pd.read_csv(case / "synthetic_pv.csv", index_col="time")
-    pv_kw.to_csv(case / "synthetic_pv.csv")
+    homes, load_kw, pv_kw = sunny_case(run, case, master, 2)
 
     # The limit allows half of the rise that the panels would cause, left to themselves.
-    replay = Replay(run, master, homes, load_kw)
+    replay = Replay(run, master, homes, load_kw, 1.0)
     unplanned = replay.voltages(load_kw.sub(pv_kw, fill_value=0))
     high_pu = round((1 + unplanned.max(axis=None)) / 2, 4)
     limits = settings(phases=3, voltage_min_pu=0.94, voltage_max_pu=high_pu)

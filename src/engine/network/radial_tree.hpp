@@ -42,6 +42,7 @@ struct Margins {
   Matrix low_pu;
   Matrix high_pu;
   Matrix loading;
+  Series port_kw;
 };
 
 // A tree that leaves an ideal source. Trees meet only in the port's sum.

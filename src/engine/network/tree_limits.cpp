@@ -37,9 +37,10 @@ double TreeFlow::allowed(Limit limit, const Node& node, int lane) const {
     const double margin = margins != nullptr ? margins->loading(node.rated_branch, slot) : 0;
     return node.rating / (1 + kBandGrowth * node.band + margin);
   }
-  const auto limits_kw =
+  const Series& limits_kw =
       limit == Limit::port_import ? tree_.import_limit_kw : tree_.export_limit_kw;
-  return limits_kw.empty() ? kNoLimit : limits_kw[slot];
+  return limits_kw.empty() ? kNoLimit
+                           : limits_kw[slot] - (margins != nullptr ? margins->port_kw[slot] : 0);
 }
 
 bool TreeFlow::is_limited(Constraint constraint) const {

@@ -21,11 +21,14 @@ class PortTerms {
     export_limit_kw_ = grid.export_limit_kw;
   }
 
+  // Draws both limits in by so much in each slot. The series must outlive this.
+  void keep_margin(std::span<const double> margin_kw) { margin_kw_ = margin_kw; }
+
   double highest_kw(int slot) const {
-    return import_limit_kw_.empty() ? kNoLimit : import_limit_kw_[slot];
+    return import_limit_kw_.empty() ? kNoLimit : import_limit_kw_[slot] - margin_kw(slot);
   }
   double lowest_kw(int slot) const {
-    return export_limit_kw_.empty() ? -kNoLimit : -export_limit_kw_[slot];
+    return export_limit_kw_.empty() ? -kNoLimit : margin_kw(slot) - export_limit_kw_[slot];
   }
   double excess_kw(int slot, double port_kw) const {
     return std::max(port_kw - highest_kw(slot), lowest_kw(slot) - port_kw);
@@ -45,6 +48,9 @@ class PortTerms {
   }
 
  private:
+  double margin_kw(int slot) const { return margin_kw_.empty() ? 0 : margin_kw_[slot]; }
+
+  std::span<const double> margin_kw_;
   std::span<const double> import_limit_kw_;
   std::span<const double> export_limit_kw_;
   std::span<const double> bid_kw_;

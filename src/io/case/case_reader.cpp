@@ -12,8 +12,9 @@ namespace {
 
 Setting with_overrides(Setting root, const Overrides& overrides) {
   for (const std::string& assignment : overrides) apply_override(root, assignment);
-  check_sections(root, {"horizon", "feeder", "market", "solar", "homes", "tariffs", "solver",
-                        "settlement", "envelopes", "report", "controls", "dispatch", "simulate"});
+  check_sections(root, {"horizon", "feeder", "feeders", "inverter_curves", "market", "solar",
+                        "homes", "tariffs", "solver", "settlement", "envelopes", "report",
+                        "controls", "dispatch", "simulate"});
   return root;
 }
 

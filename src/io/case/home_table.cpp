@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "io/case/defaults.hpp"
+#include "io/case/inverter_curves.hpp"
 #include "io/output/csv_rows.hpp"
 #include "io/text/in_order.hpp"
 #include "io/text/name_index.hpp"
@@ -18,13 +19,13 @@ namespace {
 
 constexpr int kHomesInTask = 4096;
 
-// The columns that place a home. Its attributes' columns follow.
-enum class Column : std::uint8_t { id, meter, bus, phase, tariff };
-constexpr int kPlaceColumns = 5;
+// The columns that place a home, and those that inverter_curves.cpp reads. Its attributes' follow.
+enum class Column : std::uint8_t { id, meter, bus, phase, tariff, feeder };
+constexpr int kPlaceColumns = 8;
 
 constexpr auto kColumnNames = [] {
   std::array<std::string_view, kPlaceColumns + std::size(kHomeAttributes)> names{
-      "id", "meter", "bus", "phase", "tariff"};
+      "id", "meter", "bus", "phase", "tariff", "feeder", kCurvesName, kInverterKvaColumn};
   std::ranges::transform(kHomeAttributes, names.begin() + kPlaceColumns, &HomeAttribute::name);
   return names;
 }();
@@ -102,10 +103,39 @@ class HomeParser {
          fmt::format("{}; the nearest is {}", lack, in_quotes(nearest_word(name, known.names()))));
   }
 
+  // In a portfolio, a bus's name starts with its feeder's.
+  std::string bus_name(const Row& row) const {
+    const std::string_view feeder = without_formula_guard(row.text(column(Column::feeder)));
+    const std::string_view bus = row.text(column(Column::bus));
+    return feeder.empty() ? std::string(bus)
+                          : fmt::format("{}/{}", feeder, without_formula_guard(bus));
+  }
+
+  int portfolio_bus(const Row& row) const {
+    const std::string name = bus_name(row);
+    const int found = buses_.find(name.empty() ? defaults::kOnlyBus : without_formula_guard(name));
+    if (found != NameIndex::kAbsent) return found;
+    if (row.text(column(Column::feeder)).empty()) {
+      fail(row, Column::bus,
+           "a bus needs its feeder too; leave both empty for a home on no known feeder");
+    }
+    find_name(row, Column::feeder, index_names(grid_->parts), "the case has no such feeder");
+    if (row.text(column(Column::bus)).empty()) fail(row, Column::bus, "one is needed");
+    fail(row, Column::bus,
+         "its feeder has no such bus; the nearest is " +
+             in_quotes(nearest_word(name, buses_.names())));
+  }
+
   Site site(const Row& row) const {
     Site site;
     if (grid_ == nullptr) {
-      site.bus = row.text(column(Column::bus));
+      site.bus = bus_name(row);
+    } else if (!grid_->parts.empty()) {
+      const int bus = portfolio_bus(row);
+      site.bus = buses_.names()[bus];
+      if (grid_->phases_at(bus) == 1) return site;
+    } else if (!row.text(column(Column::feeder)).empty()) {
+      fail(row, Column::feeder, "a feeder has a name only in a table such as [feeders.north]");
     } else {
       site.bus = buses_.names()[has_one_bus() ? 0
                                               : find_name(row, Column::bus, buses_,

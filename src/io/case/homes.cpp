@@ -6,6 +6,7 @@
 
 #include "io/case/home_profiles.hpp"
 #include "io/case/home_tracks.hpp"
+#include "io/case/inverter_curves.hpp"
 #include "io/case/sections.hpp"
 
 namespace sunflock::internal {
@@ -106,23 +107,24 @@ void warn_of_units(const std::vector<Home>& homes, Notes& notes) {
                 [](const Home& home) { return home.battery.wear_per_kwh > 1; });
 }
 
-HomeRows read_table_of_homes(const CaseSection& section, const CaseContext& context,
-                             const std::vector<Tariff>& tariffs, const Grid* grid, Notes& notes) {
+std::shared_ptr<const Table> table_of_homes(const CaseSection& section,
+                                            const CaseContext& context) {
   const Setting& setting = section.require("table", "the file that lists the homes");
   const std::filesystem::path path = path_of(setting, context.files);
-  const auto table = context.parsed<Table>("homes\n" + path.string(),
-                                           [&] { return open_home_table(context.files, path); });
+  auto table = context.parsed<Table>("homes\n" + path.string(),
+                                     [&] { return open_home_table(context.files, path); });
   if (std::int64_t{table->rows()} * context.horizon.slots > limits::kSeriesValues) {
     setting.fail(fmt::format("its {} homes times {} slots are more than the limit of {} values",
                              table->rows(), context.horizon.slots, limits::kSeriesValues));
   }
-  return read_home_rows(*table, tariffs, grid, notes);
+  return table;
 }
 
 }  // namespace
 
-Homes read_homes(const Setting& root, const CaseContext& context, const Grid* grid, Notes& notes) {
-  std::vector<std::string_view> keys{"table", "forecast_days", "inverter", kBatteryHistoryKey};
+Homes read_homes(const Setting& root, const CaseContext& context, Grid* grid, Notes& notes) {
+  std::vector<std::string_view> keys{"table", kCurvesName, "forecast_days", "inverter",
+                                     kBatteryHistoryKey};
   for (const HomeSeriesAttribute& series : kHomeSeries) {
     keys.push_back(series.name);
     if (!series.history_name.empty()) keys.push_back(series.history_name);
@@ -132,9 +134,12 @@ Homes read_homes(const Setting& root, const CaseContext& context, const Grid* gr
   homes.inverter =
       section.choice<Inverter>("inverter", {"two_way", "one_way"}).value_or(homes.inverter);
   homes.tariffs = read_tariffs(root, context, notes);
-  HomeRows rows = read_table_of_homes(section, context, homes.tariffs, grid, notes);
+  std::shared_ptr<const Table> table = table_of_homes(section, context);
+  HomeRows rows = read_home_rows(*table, homes.tariffs, grid, notes);
+  if (!names_curves(root, *table)) table.reset();  // It is large, and so are the series.
   read_home_profiles(section, context, rows, notes);
   homes.list = std::move(rows.homes);
+  if (table) read_inverters(root, context, *table, homes.list, grid, notes);
   warn_of_loads_in_watts(homes.list, grid, notes);
   warn_of_units(homes.list, notes);
   return homes;

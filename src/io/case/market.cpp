@@ -22,7 +22,7 @@ class MarketReader {
         section_(root, "market",
                  {"history", "history_days", "known_until", "forecast", "region", "price_factor",
                   "floor_per_kwh", "cap_per_kwh", "radius_per_kwh", "risk_weight", "risk_tail",
-                  "deviation_per_kwh"}),
+                  "position", "deviation_per_kwh"}),
         factor_(section_.number("price_factor", kPositive).value_or(1)),
         floor_(section_.number("floor_per_kwh", kAnyValue)),
         cap_(section_.number("cap_per_kwh", kAnyValue)),

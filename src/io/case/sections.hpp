@@ -18,6 +18,7 @@ namespace sunflock::internal {
 // Checks `format`, and that there are no other sections.
 void check_sections(const Setting& root, Words known);
 
+// Reads [feeder], [feeders] and market.position.
 Grid read_grid(const Setting& root, const CaseContext& context, Notes& notes);
 Market read_market(const Setting& root, const CaseContext& context, Notes& notes);
 Solar read_solar(const Setting& root, const CaseContext& context, Notes& notes);
@@ -27,8 +28,8 @@ DispatchSettings read_dispatch(const Setting& root);
 SimulateSettings read_simulate(const Setting& root);
 
 // Reads [homes] and [tariffs]. Without a grid, each home keeps the bus and the phase that its
-// table gives, unchecked.
-Homes read_homes(const Setting& root, const CaseContext& context, const Grid* grid, Notes& notes);
+// table gives, unchecked. With one, it adds the homes' inverters to that.
+Homes read_homes(const Setting& root, const CaseContext& context, Grid* grid, Notes& notes);
 std::vector<Tariff> read_tariffs(const Setting& root, const CaseContext& context, Notes& notes);
 
 // The parts of a Hindsight.

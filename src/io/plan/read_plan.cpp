@@ -62,16 +62,19 @@ class PlanReader {
     Matrix mean;
     Matrix worst;
     Matrix made;
+    Matrix position;
     const Table table = open("bid.csv");
     MatrixColumns columns{
         {"port_kw", &port}, {"mean_price_per_kwh", &mean}, {"worst_price_per_kwh", &worst}};
     if (table.find_column("bid_made_kw") != Table::kAbsent)
       columns.emplace_back("bid_made_kw", &made);
+    if (table.find_column("position_kw") != Table::kAbsent)
+      columns.emplace_back("position_kw", &position);
     read_series(table, {}, columns);
     const auto series = [](const Matrix& row) {
       return Series(row.values().begin(), row.values().end());
     };
-    return {series(port), series(mean), series(worst), series(made)};
+    return {series(port), series(mean), series(worst), series(made), series(position)};
   }
 
   void read_buses(const Grid& grid, Plan& plan) const {
@@ -153,10 +156,10 @@ class PlanReader {
 
   static Phases read_phases(const Row& row, int column) {
     if (column == Table::kAbsent) return Phases::abc;
-    for (const Phases phase : {Phases::a, Phases::b, Phases::c}) {
+    for (const Phases phase : {Phases::a, Phases::b, Phases::c, Phases::abc}) {
       if (row.text(column) == phase_letters(phase)) return phase;
     }
-    row.fail(column, "it must be a, b or c");
+    row.fail(column, "it must be a, b or c, or abc on a balanced feeder");
   }
 
   int read_slot(const Row& row, int column) const {

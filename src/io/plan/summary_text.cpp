@@ -33,7 +33,7 @@ std::string objective_text(const Summary& summary) {
 }
 
 std::string bid_text(const Plan& plan) {
-  const auto [least, most] = std::ranges::minmax(plan.bid.port_kw);
+  const auto [least, most] = std::ranges::minmax(plan.bid.traded_kw());
   return fmt::format("{:.1f} to {:.1f} kW, expected to cost {}", least, most,
                      money_text(plan.summary.expected_market_cost));
 }

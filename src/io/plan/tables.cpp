@@ -57,6 +57,10 @@ ResultTable bid_table(const Horizon& horizon, const Plan& plan) {
   if (plan.settlement && !plan.settlement->port_alone_kw.empty()) {
     table.numbers.push_back({"port_alone_kw", plan.settlement->port_alone_kw});
   }
+  if (!plan.bid.position_kw.empty()) table.numbers.push_back({"position_kw", plan.bid.position_kw});
+  if (plan.settlement && !plan.settlement->position_alone_kw.empty()) {
+    table.numbers.push_back({"position_alone_kw", plan.settlement->position_alone_kw});
+  }
   return table;
 }
 
@@ -86,6 +90,32 @@ ResultTable branches_table(const Grid& grid, const Horizon& horizon, const Flow&
                      {"to", [branch, &buses](int row) { return buses[branch(row).to].name; }}},
           .times = horizon.stamps,
           .numbers = {{"loading", flow.loading.values()}}};
+}
+
+ResultTable feeders_table(const Grid& grid, const Horizon& horizon, const Flow& flow) {
+  return {.name = "feeders",
+          .items = flow.head_kw.rows(),
+          .labels = {{"feeder", [&grid](int row) { return grid.parts[row].name; }}},
+          .times = horizon.stamps,
+          .numbers = {{"head_kw", flow.head_kw.values()}}};
+}
+
+ResultTable controls_table(const Feeder& feeder, const Horizon& horizon, const Flow& flow) {
+  std::vector<double> settings(flow.taps.values().begin(), flow.taps.values().end());
+  std::ranges::copy(flow.capacitor_steps.values(), std::back_inserter(settings));
+  const int regulators = flow.taps.rows();
+  const auto name = [&feeder, regulators](int row) {
+    return row < regulators ? feeder.regulators[row].name
+                            : feeder.capacitors[row - regulators].name;
+  };
+  const auto kind = [regulators](int row) -> std::string {
+    return row < regulators ? "regulator" : "capacitor";
+  };
+  return {.name = "feeder_controls",
+          .items = regulators + flow.capacitor_steps.rows(),
+          .labels = {{"control", name}, {"kind", kind}},
+          .times = horizon.stamps,
+          .numbers = {{"setting", std::move(settings)}}};
 }
 
 ResultTable rounds_table(const std::vector<Round>& rounds) {
@@ -147,6 +177,10 @@ std::vector<ResultTable> plan_tables(const Case& problem, const Plan& plan) {
   }
   if (!plan.flow.rated_branches.empty()) {
     tables.push_back(branches_table(problem.grid, horizon, plan.flow));
+  }
+  if (!plan.flow.head_kw.empty()) tables.push_back(feeders_table(problem.grid, horizon, plan.flow));
+  if (!plan.flow.taps.empty() || !plan.flow.capacitor_steps.empty()) {
+    tables.push_back(controls_table(problem.grid.feeder, horizon, plan.flow));
   }
   if (!plan.schedules.grid_kw.empty()) {
     tables.push_back(schedules_table(problem.homes, horizon, plan.schedules));

@@ -13,6 +13,8 @@ namespace sunflock::internal {
 ResultTable bid_table(const Horizon& horizon, const Plan& plan);
 ResultTable buses_table(const Grid& grid, const Horizon& horizon, const Plan& plan);
 ResultTable branches_table(const Grid& grid, const Horizon& horizon, const Flow& flow);
+ResultTable feeders_table(const Grid& grid, const Horizon& horizon, const Flow& flow);
+ResultTable controls_table(const Feeder& feeder, const Horizon& horizon, const Flow& flow);
 ResultTable rounds_table(const std::vector<Round>& rounds);
 ResultTable schedules_table(const Homes& homes, const Horizon& horizon, const Schedules& schedules);
 ResultTable homes_table(const Homes& homes, const std::vector<Account>& accounts, bool settled);

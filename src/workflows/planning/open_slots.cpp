@@ -63,8 +63,8 @@ Homes open_part(Homes homes, int past_slots, std::span<const double> stored_kwh)
 Plan open_part(const Plan& plan, int past_slots) {
   Plan open = plan;
   drop_past_of(past_slots, open.bid.port_kw, open.bid.mean_price_per_kwh,
-               open.bid.worst_price_per_kwh, open.bid.made_kw, open.flow.voltage_pu,
-               open.flow.loading, open.flow.port_kw, open.flow.losses_kw,
+               open.bid.worst_price_per_kwh, open.bid.made_kw, open.bid.position_kw,
+               open.flow.voltage_pu, open.flow.loading, open.flow.port_kw, open.flow.losses_kw,
                open.terminal_price_per_kwh);
   for (const auto part : kScheduleParts) drop_past(past_slots, open.schedules.*part);
   if (open.envelopes) {

@@ -20,6 +20,9 @@ class FeederTrees {
   // Puts a bus back into the reduced trees. False if that was done before.
   bool pin(int bus);
 
+  // For the reduced trees, until the next call or pin(). They may be null.
+  void keep_margins(const Margins* margins);
+
  private:
   void reduce_all();
 

@@ -7,6 +7,7 @@
 #include "engine/solar/margin.hpp"
 #include "model/case_digest.hpp"
 #include "workflows/envelopes/home_ranges.hpp"
+#include "workflows/planning/output_caps.hpp"
 #include "workflows/planning/plan_fleet.hpp"
 #include "workflows/planning/settlement.hpp"
 #include "workflows/planning/slot_shift.hpp"
@@ -49,11 +50,13 @@ class Planner::State {
       options.start = &start;
       options.resume = &resume;
     }
-    LocalFleet fleet(problem.homes, home_margins(problem.solar, problem.homes), problem.horizon,
-                     {.equal_weights = problem.solver.method != Method::fast,
-                      .start = options.start != nullptr ? &options.start->schedules : nullptr});
+    Homes capped;
+    std::optional<LocalFleet> kept_fleet;
+    Plan plan = plan_homes(problem, problem.homes, options, is_last, kept_fleet);
+    if (!problem.grid.inverters.empty())
+      keep_to_curves(problem, options, is_last, capped, kept_fleet, plan);
+    LocalFleet& fleet = kept_fleet.value();
     const std::vector<Site>& sites = fleet.outline().sites;
-    Plan plan = plan_fleet(problem, fleet, trees_for(problem.grid, sites, is_last), options);
     add_homes_part(problem, fleet, options.settle, plan);
 
     if (!is_last && meets_limits(plan.summary)) {
@@ -79,6 +82,46 @@ class Planner::State {
       });
     }
   };
+
+  Plan plan_homes(const Case& problem, const Homes& homes, const PlanOptions& options, bool is_last,
+                  std::optional<LocalFleet>& fleet) {
+    fleet.emplace(
+        homes, home_margins(problem.solar, homes), problem.horizon,
+        FleetOptions{.equal_weights = problem.solver.method != Method::fast,
+                     .start = options.start != nullptr ? &options.start->schedules : nullptr});
+    return plan_fleet(problem, *fleet, trees_for(problem.grid, fleet->outline().sites, is_last),
+                      options);
+  }
+
+  // Plans again, with `capped` as the homes, until no inverter's output is above its curves.
+  void keep_to_curves(const Case& problem, PlanOptions options, bool is_last, Homes& capped,
+                      std::optional<LocalFleet>& fleet, Plan& plan) {
+    for (int pass = 1; meets_limits(plan.summary); ++pass) {
+      plan.schedules = fleet.value().schedules();
+      const std::optional<std::string> fault =
+          worst_output(problem, plan.schedules.grid_kw, plan.flow);
+      if (pass > 1) {  // The bound is that of the caps, which others might have bettered.
+        plan.summary.status = Status::feasible;
+        plan.summary.bound_is_global = false;
+      }
+      if (!fault) return;
+      if (pass > kMostOutputPasses) {
+        plan.summary.status = Status::not_converged;
+        plan.summary.cause =
+            "no plan within the inverters' curves was found: in the last one, " + *fault;
+        return;
+      }
+      if (pass == 1) capped = problem.homes;
+      fleet.reset();
+      cap_outputs(problem, plan, pass, capped);
+      const Plan earlier = std::move(plan);
+      const Resume resume{earlier.rounds};
+      options.start = &earlier;
+      options.resume = &resume;
+      options.standing_objective.reset();
+      plan = plan_homes(problem, capped, options, is_last, fleet);
+    }
+  }
 
   FeederTrees& trees_for(const Grid& grid, const std::vector<Site>& sites, bool is_last) {
     const std::string digest = is_last ? "" : case_digest(grid);

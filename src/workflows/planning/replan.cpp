@@ -16,7 +16,7 @@ namespace sunflock::internal {
 namespace {
 
 const Series& bid_made_kw(const Bid& earlier) {
-  return earlier.made_kw.empty() ? earlier.port_kw : earlier.made_kw;
+  return earlier.made_kw.empty() ? earlier.traded_kw() : earlier.made_kw;
 }
 
 void settle_whole(const Case& problem, Plan& plan) {
@@ -34,7 +34,7 @@ void settle_whole(const Case& problem, Plan& plan) {
 }  // namespace
 
 void fix_past_bid(const Case& problem, const Replan& replan, PlanOptions& options) {
-  const Series& port_kw = replan.earlier.bid.port_kw;
+  const Series& port_kw = replan.earlier.bid.traded_kw();
   const Series& made_kw = bid_made_kw(replan.earlier.bid);
   options.past_port_kw.assign(port_kw.begin(), port_kw.begin() + replan.past_slots);
   options.bid_kw.assign(made_kw.begin() + replan.past_slots, made_kw.end());
@@ -60,7 +60,9 @@ void add_past_bid(const Case& problem, const Replan& replan, Flow whole, Plan& p
   plan.past_slots = replan.past_slots;
   plan.bid = {join(earlier.bid.port_kw, plan.bid.port_kw), mean_prices(problem.market),
               join(earlier.bid.worst_price_per_kwh, plan.bid.worst_price_per_kwh),
-              bid_made_kw(earlier.bid)};
+              bid_made_kw(earlier.bid),
+              plan.bid.position_kw.empty() ? Series()
+                                           : join(earlier.bid.traded_kw(), plan.bid.position_kw)};
   plan.terminal_price_per_kwh = join(earlier.terminal_price_per_kwh, plan.terminal_price_per_kwh);
 
   plan.flow = std::move(whole);

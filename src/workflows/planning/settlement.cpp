@@ -17,18 +17,21 @@ double settle(const Case& problem, const FleetOutline& outline, const AloneOutco
   Settlement& result = plan.settlement.emplace();
   result.alone_breaks = broken_limits(problem.grid, flow, problem.horizon);
   result.port_alone_kw = flow.port_kw;
+  if (problem.grid.position == Position::homes) result.position_alone_kw = flow.position_kw;
   for (const int slot : flow.unsolved_slots) {  // Without a power flow, the losses are left out.
     for (int site = 0; site < alone.grid_kw.rows(); ++site) {
       result.port_alone_kw[slot] += alone.grid_kw(site, slot);
+      if (!result.position_alone_kw.empty())
+        result.position_alone_kw[slot] += alone.grid_kw(site, slot);
     }
   }
 
   const double hours = problem.horizon.slot_hours();
   const Summary& summary = plan.summary;
   result.bills_alone = alone.cost;
-  result.market_cost_alone = market_cost(problem.market, result.port_alone_kw, hours);
+  result.market_cost_alone = market_cost(problem.market, result.traded_alone_kw(), hours);
   result.expected_market_cost_alone =
-      expected_market_cost(problem.market, result.port_alone_kw, hours);
+      expected_market_cost(problem.market, result.traded_alone_kw(), hours);
   const double market_gain = result.expected_market_cost_alone - summary.expected_market_cost;
   result.gain = alone.cost - summary.bills - summary.wear_cost + market_gain;
   result.risk_reduction = result.market_cost_alone - summary.market_cost - market_gain;

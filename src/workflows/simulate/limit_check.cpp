@@ -16,8 +16,9 @@ namespace {
 constexpr double kMeterToleranceKw = 1e-6;
 
 // In the order of Limit.
-constexpr std::array kLimitNames = {"low_voltage", "high_voltage", "rating",
-                                    "port_import", "port_export",  "collapse"};
+constexpr std::array kLimitNames = {"low_voltage",   "high_voltage", "rating",
+                                    "port_import",   "port_export",  "collapse",
+                                    "feeder_import", "feeder_export"};
 
 // Gathers each kind of limit's broken steps, and the worst of them.
 class Breaches {

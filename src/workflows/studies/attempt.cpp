@@ -38,7 +38,7 @@ PlanRecord record_of(const Case& problem, const Plan& plan) {
                     .gap = summary.gap,
                     .bound_is_global = summary.bound_is_global,
                     .rounds = summary.rounds,
-                    .port_kw = plan.bid.port_kw};
+                    .port_kw = plan.bid.traded_kw()};
   if (summary.has_plan && !record.succeeded()) {
     record.broken_limits = broken_limits(problem.grid, plan.flow, problem.horizon);
   }

@@ -31,7 +31,7 @@ PlanRecord homes_alone(const Plan& plan) {
                     .market_cost = settlement.market_cost_alone,
                     .expected_market_cost = settlement.expected_market_cost_alone,
                     .broken_limits = settlement.alone_breaks,
-                    .port_kw = settlement.port_alone_kw};
+                    .port_kw = settlement.traded_alone_kw()};
   for (const Account& account : plan.accounts) {
     record.bills += account.bill_alone;
     record.wear_cost += account.wear_alone;

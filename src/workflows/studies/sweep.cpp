@@ -18,14 +18,14 @@ namespace {
 double deviation_kwh(const Bid& bid, double slot_hours) {
   double kwh = 0;
   for (int slot = 0; slot < count(bid.made_kw); ++slot) {
-    kwh += slot_hours * std::abs(bid.port_kw[slot] - bid.made_kw[slot]);
+    kwh += slot_hours * std::abs(bid.traded_kw()[slot] - bid.made_kw[slot]);
   }
   return kwh;
 }
 
 void add_plan_figures(const Case& problem, const Plan& plan, SweepPoint& point) {
   const std::vector<double> costs =
-      daily_costs(problem.market, plan.bid.port_kw, problem.horizon.slot_hours());
+      daily_costs(problem.market, plan.bid.traded_kw(), problem.horizon.slot_hours());
   point.cvar_market_cost = conditional_value_at_risk(costs, problem.market.risk_tail);
   point.worst_market_cost = std::ranges::max(costs);
   point.gain = plan.settlement ? plan.settlement->gain : 0;

@@ -68,8 +68,8 @@ std::vector<Constraint> constraints_of(const Grid& grid, const RadialTree& tree)
     if (!tree.carries(node.phases, at % tree.phases)) continue;
     if (grid.keep_ratings && node.rated_branch != kNone) constraints.push_back({Limit::rating, at});
     if (node.is_source) continue;
-    if (grid.voltage_min_pu > 0) constraints.push_back({Limit::low_voltage, at});
-    if (grid.voltage_max_pu < kNoLimit) constraints.push_back({Limit::high_voltage, at});
+    if (node.limits.min_pu > 0) constraints.push_back({Limit::low_voltage, at});
+    if (node.limits.max_pu < kNoLimit) constraints.push_back({Limit::high_voltage, at});
   }
   return constraints;
 }

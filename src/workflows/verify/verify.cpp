@@ -12,6 +12,7 @@
 #include "sunflock/errors.hpp"
 #include "workflows/planning/feeder_replay.hpp"
 #include "workflows/planning/open_slots.hpp"
+#include "workflows/planning/output_caps.hpp"
 #include "workflows/verify/envelope_faults.hpp"
 #include "workflows/verify/home_faults.hpp"
 
@@ -28,12 +29,14 @@ std::size_t furthest_apart(std::span<const double> left, std::span<const double>
   return worst;
 }
 
-void check_bid(const Case& problem, const Series& bid_kw, const Series& port_kw, Faults& faults) {
+void check_bid(const Case& problem, std::string_view column, const Series& bid_kw,
+               const Series& port_kw, Faults& faults) {
   const double tolerance = kHomeTolerance + port_tolerance_kw(problem.grid, port_kw);
   const auto slot = static_cast<int>(furthest_apart(bid_kw, port_kw));
   if (std::abs(bid_kw[slot] - port_kw[slot]) <= tolerance) return;
-  faults.push_back(fmt::format("bid.csv has port_kw {:.4f} at {}, but the power flow gives {:.4f}",
-                               bid_kw[slot], problem.horizon.slot_name(slot), port_kw[slot]));
+  faults.push_back(fmt::format("bid.csv has {} {:.4f} at {}, but the power flow gives {:.4f}",
+                               column, bid_kw[slot], problem.horizon.slot_name(slot),
+                               port_kw[slot]));
 }
 
 void check_voltages(const Case& problem, const Flow& written, const Flow& flow, Faults& faults) {
@@ -84,7 +87,7 @@ double check_costs(const Case& problem, const Plan& plan, const Series& port_kw,
   return objective;
 }
 
-// Gives the replay's port power, or nothing if the feeder cannot carry the plan.
+// Gives the replay's traded power, or nothing if the feeder cannot carry the plan.
 std::optional<Series> check_physics(const Case& problem, const Plan& plan, Faults& faults) {
   faults = home_faults(problem, plan);
   const Flow flow = FeederReplay(problem)(plan.schedules.grid_kw);
@@ -97,9 +100,16 @@ std::optional<Series> check_physics(const Case& problem, const Plan& plan, Fault
   faults.insert(faults.end(), broken.begin(), broken.end());
   if (!flow.unsolved_slots.empty()) return std::nullopt;
 
-  check_bid(problem, plan.bid.port_kw, flow.port_kw, faults);
+  if (const auto fault = worst_output(problem, plan.schedules.grid_kw, flow))
+    faults.push_back(*fault);
+  check_bid(problem, "port_kw", plan.bid.port_kw, flow.port_kw, faults);
+  if (problem.grid.position == Position::homes && plan.bid.position_kw.empty()) {
+    faults.emplace_back("bid.csv has no position_kw, but market.position is homes");
+  } else if (!plan.bid.position_kw.empty()) {
+    check_bid(problem, "position_kw", plan.bid.position_kw, flow.position_kw, faults);
+  }
   check_voltages(problem, plan.flow, flow, faults);
-  return flow.port_kw;
+  return flow.position_kw;
 }
 
 // A re-plan's past slots followed older forecasts, so only their costs can be checked.
@@ -110,7 +120,7 @@ std::optional<Series> check_open_slots(const Case& problem, const Plan& plan, Fa
   open.accounts.clear();
   const auto port_kw =
       check_physics(open_part(problem, plan.bid, plan.past_slots, stored_kwh), open, faults);
-  return port_kw ? std::optional(join(plan.bid.port_kw, *port_kw)) : std::nullopt;
+  return port_kw ? std::optional(join(plan.bid.traded_kw(), *port_kw)) : std::nullopt;
 }
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "engine/network/power_flow.hpp"
 #include "io/case/case_reader.hpp"
 #include "io/case/home_table.hpp"
+#include "io/case/inverter_curves.hpp"
 #include "io/case/sections.hpp"
 #include "io/case/slot_values.hpp"
 #include "io/output/csv_rows.hpp"
@@ -20,12 +21,40 @@
 namespace sunflock::internal {
 namespace {
 
+// Reads the columns bus and phase.
+class SiteColumns {
+ public:
+  SiteColumns(const Table& table, const Grid& grid)
+      : grid_(grid),
+        buses_(index_names(grid.feeder.buses)),
+        bus_(table.column("bus")),
+        phase_(table.find_column("phase")) {}
+
+  Site operator()(const Row& row) const {
+    const std::string_view bus = without_formula_guard(row.text(bus_));
+    const int found = buses_.find(bus);
+    if (found == NameIndex::kAbsent) {
+      row.fail(bus_, "the feeder has no such bus; the nearest is " +
+                         in_quotes(nearest_word(bus, buses_.names())));
+    }
+    const std::optional<Phases> phases = parse_phases(row.text(phase_));
+    if (!phases) row.fail(phase_, "it must be a, b, c or abc");
+    return {std::string(buses_.names()[found]),
+            grid_.phases_at(found) == 3 ? *phases : Phases::abc};
+  }
+
+ private:
+  const Grid& grid_;
+  NameIndex buses_;
+  int bus_;
+  int phase_;
+};
+
 class HostTable {
  public:
   HostTable(Text text, const Grid& grid)
-      : grid_(grid), table_(std::move(text), {.header_words = columns_}) {
+      : table_(std::move(text), {.header_words = columns_}), site_of_(table_, grid) {
     table_.reject_unknown_columns(columns_);
-    buses_ = index_names(grid.feeder.buses);
   }
 
   // Rows of one host and site are added together.
@@ -39,7 +68,7 @@ class HostTable {
       const auto [host, is_new_host] = host_numbers.try_emplace(name(row), count(hosts));
       if (is_new_host) hosts.push_back({host->first});
       std::vector<HostSite>& sites = hosts[host->second].sites;
-      const Site place = site(row);
+      const Site place = site_of_(row);
       const auto [at, is_new_site] =
           site_numbers.try_emplace({host->second, place.bus, place.phases}, count(sites));
       if (is_new_site) sites.push_back({place});
@@ -55,18 +84,6 @@ class HostTable {
   std::string name(const Row& row) const {
     if (!wire::is_host_name(row.text(host_))) row.fail(host_, wire::kHostNameRule);
     return std::string(row.text(host_));
-  }
-
-  Site site(const Row& row) const {
-    const std::string_view bus = without_formula_guard(row.text(bus_));
-    const int found = buses_.find(bus);
-    if (found == NameIndex::kAbsent) {
-      row.fail(bus_, "the feeder has no such bus; the nearest is " +
-                         in_quotes(nearest_word(bus, buses_.names())));
-    }
-    const std::optional<Phases> phases = parse_phases(row.text(phase_));
-    if (!phases) row.fail(phase_, "it must be a, b, c or abc");
-    return {std::string(buses_.names()[found]), grid_.phases == 3 ? *phases : Phases::abc};
   }
 
   int homes(const Row& row, double& all_homes) const {
@@ -88,15 +105,12 @@ class HostTable {
 
   const std::vector<std::string_view> columns_{
       "host", "bus", "phase", "homes", "import_limit_kw", "export_limit_kw"};
-  const Grid& grid_;
   Table table_;
   int host_ = table_.column("host");
-  int bus_ = table_.column("bus");
-  int phase_ = table_.find_column("phase");
+  SiteColumns site_of_;
   int homes_ = table_.find_column("homes");
   int import_ = table_.find_column("import_limit_kw");
   int export_ = table_.find_column("export_limit_kw");
-  NameIndex buses_;
 };
 
 Series times_homes(Series one_home_kw, const HostEntry& host) {
@@ -133,13 +147,23 @@ void read_forecasts(const Setting& setting, CaseContext context, std::vector<Hos
   }
 }
 
-Roster read_roster(const Setting& root, const CaseContext& context, const Grid& grid) {
-  const CaseSection section(root, "hosts", {"table", "forecast_kw", "deadline_s"});
+void read_inverter_table(const Setting& root, Text text, Grid& grid) {
+  const std::vector<std::string_view> columns{"bus", "phase", kCurvesName, kInverterKvaColumn};
+  const Table table(std::move(text), {.header_words = columns});
+  table.reject_unknown_columns(columns);
+  read_site_inverters(root, table, SiteColumns(table, grid), grid);
+}
+
+Roster read_roster(const Setting& root, const CaseContext& context, Grid& grid) {
+  const CaseSection section(root, "hosts", {"table", "forecast_kw", "deadline_s", "inverters"});
   const Setting& table = section.require("table", "the file that lists the hosts and their buses");
   Roster roster{HostTable(context.files.text(path_of(table, context.files)), grid).read()};
   roster.deadline_s = section.number("deadline_s", kPositive).value_or(roster.deadline_s);
   if (const Setting* forecast = section.find("forecast_kw")) {
     read_forecasts(*forecast, context, roster.hosts);
+  }
+  if (const Setting* inverters = section.find("inverters")) {
+    read_inverter_table(root, context.files.text(path_of(*inverters, context.files)), grid);
   }
   std::vector<Site> sites;
   for (const HostEntry& host : roster.hosts) {
@@ -159,8 +183,8 @@ CoordinatorCase read_coordinator_case(const std::filesystem::path& path,
                      " has no [hosts], so it is not a coordinator's case: `sunflock split` writes "
                      "one, as coordinator/case.toml");
   }
-  check_sections(root, {"horizon", "feeder", "market", "solar", "hosts", "solver", "settlement",
-                        "envelopes", "nats"});
+  check_sections(root, {"horizon", "feeder", "feeders", "inverter_curves", "market", "solar",
+                        "hosts", "solver", "settlement", "envelopes", "nats"});
   const CaseContext context = read_context(root, FileSystem());
   Notes notes;
   Case problem{

@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <mutex>
+#include <tuple>
 
 #include "io/case/sections.hpp"
 #include "io/case/toml_text.hpp"
@@ -15,9 +16,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The keys of [feeder] and [market] that may name files.
-constexpr std::array<std::string_view, 5> kFileKeys{"file", "import_limit_kw", "export_limit_kw",
-                                                    "history", "forecast"};
+// The keys of a feeder and of [market] that may name files.
+constexpr std::array<std::string_view, 7> kFileKeys{
+    "file",    "other_load_kw", "other_pv_kw", "import_limit_kw", "export_limit_kw",
+    "history", "forecast"};
 
 fs::path full_path(const fs::path& path) { return fs::absolute(path).lexically_normal(); }
 
@@ -30,12 +32,15 @@ void find_paths(Setting& setting, std::vector<Setting*>& paths) {
 
 std::vector<Setting*> public_paths(Setting& root) {
   std::vector<Setting*> paths;
-  for (Setting& section : root.items) {
-    if (section.name != "feeder" && section.name != "market") continue;
+  const auto search = [&paths](Setting& section) {
     for (Setting& item : section.items) {
       const bool is_path = item.name == "file" || names_files(item);
       if (is_path && std::ranges::count(kFileKeys, item.name) > 0) find_paths(item, paths);
     }
+  };
+  for (Setting& section : root.items) {
+    if (section.name == "feeder" || section.name == "market") search(section);
+    if (section.name == "feeders") std::ranges::for_each(section.items, search);
   }
   return paths;
 }
@@ -99,6 +104,22 @@ void write_hosts(const fs::path& path, std::span<const HostPart> hosts) {
   file.close();
 }
 
+// Gives the key of [hosts] that names the file, if there is one.
+std::string write_inverters(const fs::path& folder, const Grid& grid) {
+  if (grid.inverters.empty()) return "";
+  std::map<std::tuple<int, Phases, int>, double> sums_kva;
+  for (const SmartInverter& each : grid.inverters)
+    sums_kva[{each.bus, each.phases, each.curves}] += each.rated_kva;
+  CsvWriter file(folder / "inverters.csv", {"bus", "phase", "inverter_curves", "inverter_kva"});
+  for (const auto& [key, kva] : sums_kva) {
+    const auto [bus, phases, curves] = key;
+    CsvRows& row = file.row().text(grid.feeder.buses[bus].name).cell(phase_letters(phases));
+    row.text(grid.curves[curves].name).number(kva, kAllDigits).end_row();
+  }
+  file.close();
+  return "inverters = \"inverters.csv\"\n";
+}
+
 // The mean over the whole fleet, since a host's own forecast would be its homes' load.
 void write_forecast(const fs::path& path, const WholeCase& whole) {
   const std::vector<Home>& homes = whole.problem.homes.list;
@@ -121,7 +142,8 @@ std::string write_coordinator_part(const fs::path& folder, const WholeCase& whol
   write_hosts(folder / "hosts.csv", hosts);
   write_forecast(folder / "forecast.csv", whole);
   std::string text = "# The aggregator's side, for `sunflock coordinate`.\nformat = 1\n";
-  for (const char* name : {"horizon", "feeder", "market", "solver", "settlement", "envelopes"}) {
+  for (const char* name : {"horizon", "feeder", "feeders", "inverter_curves", "market", "solver",
+                           "settlement", "envelopes"}) {
     text += toml_section(root, name);
   }
   return text + fmt::format(R"(
@@ -132,8 +154,9 @@ margin = {}  # For the summary alone: each host applies its own.
 table = "hosts.csv"
 forecast_kw = "forecast.csv"  # For a host that never answers: the fleet's mean home, battery idle.
 deadline_s = {}  # The longest wait for a host, at the start and in each round.
-)",
-                            whole.solar_margin, Roster().deadline_s);
+{})",
+                            whole.solar_margin, Roster().deadline_s,
+                            write_inverters(folder, whole.problem.grid));
 }
 
 }  // namespace sunflock::internal

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "engine/network/inverter_output.hpp"
 #include "engine/network/power_flow.hpp"
 #include "engine/solar/margin.hpp"
 #include "io/case/case_reader.hpp"
@@ -88,6 +89,27 @@ std::string read_authority(const SplitOptions& options) {
   return text;
 }
 
+// No host sees its voltage, so each home keeps to what its curves allow at any within the limits.
+void derate_inverters(Case& problem) {
+  const Grid& grid = problem.grid;
+  int derated = 0;
+  double least_share = 1;
+  for (const SmartInverter& inverter : grid.inverters) {
+    const double sure_kw = sure_output_kw(grid, inverter, grid.limits_at(inverter.bus));
+    double& inverter_kw = problem.homes.list[inverter.home].inverter_kw;
+    if (sure_kw >= inverter_kw) continue;
+    inverter_kw = sure_kw;
+    least_share = std::min(least_share, sure_kw / inverter.rated_kva);
+    ++derated;
+  }
+  if (derated == 0) return;
+  problem.warnings.push_back(
+      fmt::format("no host sees its voltage, so for {} inverter_kw is lowered to what the "
+                  "inverter_curves allow "
+                  "at any voltage within the limits: as little as {:.0f}% of the rating",
+                  counted(derated, "home"), 100 * least_share));
+}
+
 }  // namespace
 
 SplitOutcome split_case(const fs::path& path, const Overrides& overrides, const fs::path& target,
@@ -97,6 +119,7 @@ SplitOutcome split_case(const fs::path& path, const Overrides& overrides, const 
   const std::string authority = read_authority(options);
   WholeCase whole{read_overridden(path, overrides), read_case(path, overrides)};
   const Case& problem = whole.problem;
+  derate_inverters(whole.problem);
   whole.solar_margin = solar_margin(problem.solar);
   const SiteOrder order = order_by_site(problem.homes.list);
   check_topology(problem.grid, order.sites);
