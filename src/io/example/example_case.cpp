@@ -46,6 +46,7 @@ ratings = true  # Keep lines and transformers within the ratings that the file g
 # export_limit_kw = 1000
 
 [market]
+position = "homes"  # Bid for the homes' own meters. "port" bids for the whole feeder, with its losses.
 history = "synthetic_prices.csv"  # A file, a folder or a list. Markets' own downloads work too.
 history_days = {history_days}
 floor_per_kwh = -1.0  # The market's lowest and highest possible prices.
@@ -164,7 +165,7 @@ ExampleOutline write_case_files(const path& folder, const FeederFile& feeder,
                          fmt::arg("voltage_max", fleet.voltage_max_pu),
                          fmt::arg("history_days", kExampleHistoryDays),
                          fmt::arg("load_percent", 100 * fleet.load_scale)));
-  return {count(fleet.homes), count(feeder.feeder.buses), feeder.warnings};
+  return {count(fleet.homes), count(feeder.feeder.buses), fleet.warnings};
 }
 
 // Writes the table of lines, and gives what the reader makes of it, with the published loads.

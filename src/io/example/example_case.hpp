@@ -12,7 +12,7 @@ namespace sunflock::internal {
 struct ExampleOutline {
   int homes = 0;
   int buses = 0;
-  std::vector<std::string> warnings;  // From reading the feeder.
+  std::vector<std::string> warnings;  // Of the feeder and its limits.
 };
 
 // On Baran and Wu's 33-bus feeder. The folder must be new or empty.

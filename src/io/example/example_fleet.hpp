@@ -15,8 +15,8 @@ struct ExampleHome {
   double battery_kwh = 0;
 };
 
-// Homes for a feeder, and limits that they can always meet: with idle batteries and no solar, the
-// feeder is within them.
+// Homes for a feeder, and limits that they can meet with idle batteries and no solar, unless a
+// warning says otherwise.
 struct ExampleFleet {
   int phases = 1;
   double voltage_min_pu = 0;
@@ -25,6 +25,7 @@ struct ExampleFleet {
   std::vector<ExampleHome> homes;
   Matrix load_kw;  // A row for each home.
   Matrix pv_forecast_kw;
+  std::vector<std::string> warnings;
 };
 
 // A home at each of the file's loads, or at each bus if it has none. Throws InputError for a loop.
