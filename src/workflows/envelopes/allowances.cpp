@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/parallel.hpp"
+#include "workflows/envelopes/control_check.hpp"
 #include "workflows/envelopes/port_cap.hpp"
 #include "workflows/envelopes/tree_allowances.hpp"
 
@@ -53,9 +54,17 @@ Allowances find_allowances(const EnvelopeInputs& inputs) {
   parallel_for(count(trees), [&](int index) {
     RadialTree& tree = trees[index];
     tree = reduce_keeping_extremes(tree);
-    if (!tree.sites.empty()) set_tree_allowances(inputs, tree, scratch_kw, allowances);
+    if (tree.sites.empty()) return;
+    set_tree_allowances(inputs, tree, scratch_kw, allowances);
+    cap_for_port(inputs, {&tree, 1}, {&tree.export_limit_kw, &tree.import_limit_kw}, scratch_kw,
+                 allowances);
+    narrow_for_controls(inputs, tree, scratch_kw, allowances);
   });
-  for (const End end : {kLower, kUpper}) cap_for_port(inputs, trees, end, allowances[end]);
+  // Otherwise the port's limits are those of its one tree.
+  if (const Grid& grid = inputs.grid; grid.trades_port()) {
+    cap_for_port(inputs, trees, {&grid.export_limit_kw, &grid.import_limit_kw}, scratch_kw,
+                 allowances);
+  }
   return allowances;
 }
 

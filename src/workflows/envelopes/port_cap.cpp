@@ -98,8 +98,10 @@ class PortCap {
  private:
   template <class Body>
   void for_each_entry(const Body& body) const {
-    for (int site = 0; site < allowance_kw_.rows(); ++site) {
-      for (int lane = 0; lane < slots_.size; ++lane) body(site, slots_.first + lane, lane);
+    for (const TreeFlow& flow : flows_) {
+      for (const Attachment& site : flow.tree().sites) {
+        for (int lane = 0; lane < slots_.size; ++lane) body(site.index, slots_.first + lane, lane);
+      }
     }
   }
 
@@ -134,17 +136,18 @@ class PortCap {
 
 }  // namespace
 
-void cap_for_port(const EnvelopeInputs& inputs, std::span<const RadialTree> trees, End end,
-                  Matrix& allowance_kw) {
-  const Series& limit_kw =
-      end == kUpper ? inputs.grid.import_limit_kw : inputs.grid.export_limit_kw;
-  if (limit_kw.empty()) return;
-  const int slots = allowance_kw.columns();
-  Matrix scratch_kw(allowance_kw.rows(), slots);
-  parallel_for(SlotBlock::count_for(slots), [&](int block) {
-    PortCap(inputs, trees, SlotBlock::number(block, slots), end, limit_kw, scratch_kw, allowance_kw)
-        .run();
-  });
+void cap_for_port(const EnvelopeInputs& inputs, std::span<const RadialTree> trees,
+                  std::array<const Series*, 2> limits_kw, Matrix& scratch_kw,
+                  Allowances& allowances) {
+  const int slots = scratch_kw.columns();
+  for (const End end : {kLower, kUpper}) {
+    if (limits_kw[end]->empty()) continue;
+    parallel_for(SlotBlock::count_for(slots), [&](int block) {
+      PortCap(inputs, trees, SlotBlock::number(block, slots), end, *limits_kw[end], scratch_kw,
+              allowances[end])
+          .run();
+    });
+  }
 }
 
 }  // namespace sunflock::internal

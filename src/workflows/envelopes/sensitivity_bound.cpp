@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/network/link.hpp"
 #include "engine/network/sweep.hpp"
 #include "engine/numerics/instruction_set.hpp"
 
@@ -50,6 +51,19 @@ std::vector<Vector> no_load_voltages(const RadialTree& tree) {
         turned(tree, node, node.parent == kNone ? source : voltages[node.parent], false));
   }
   return voltages;
+}
+
+// Of a kW that is drawn across the phases.
+Vector current_between(Phases phases, const Vector& voltage) {
+  Vector current{};
+  for_each_pair(phases, [&](Phases pair, double share) {
+    const int from = first_phase(pair);
+    const int to = last_phase(pair);
+    const Complex part = share / std::conj(voltage[from] - voltage[to]);
+    current[from] += part;
+    current[to] -= part;
+  });
+  return current;
 }
 
 // A Z A^H + the node's own series impedance, where Z is its parent's from the source.
@@ -140,6 +154,7 @@ void SensitivityBound::lay_out_channels() {
       if (!tree_.carries(site.phases, phase)) continue;
       current[phase] = site.share * by_node[site.node][phase].direction[phase];
     }
+    if (site.between_phases) current = current_between(site.phases, voltages[site.node]);
     site_feeds_.push_back(find_or_add(by_node[site.node], current));
   }
   for (int index = count(tree_.nodes) - 1; index > 0; --index) {

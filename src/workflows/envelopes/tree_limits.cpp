@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/network/place_controls.hpp"
 #include "engine/numerics/instruction_set.hpp"
 
 namespace sunflock::internal {
@@ -13,8 +14,12 @@ constexpr double kLowestPu = 0.5;
 constexpr double kHighestPu = 2;
 
 // The sensitivities change with the load by about as much as the voltages do.
-double uncertainty(double min_pu, double max_pu) {
-  return std::clamp((max_pu - min_pu) / 2, 0.06, 0.15);
+double uncertainty(const RadialTree& tree) {
+  double widest_pu = 0;
+  for (const Node& node : tree.nodes) {
+    if (!node.is_source) widest_pu = std::max(widest_pu, node.limits.max_pu - node.limits.min_pu);
+  }
+  return std::clamp(widest_pu / 2, 0.06, 0.15);
 }
 
 // A change at the no-load sensitivities, allowing for their growth as the voltage sags. A line
@@ -25,9 +30,8 @@ double with_curvature(double linear_pu) { return linear_pu * (1.25 + 3 * linear_
 
 TreeLimits::TreeLimits(const Grid& grid, const RadialTree& tree)
     : tree_(tree),
-      min_pu_(std::max(grid.voltage_min_pu, kLowestPu)),
-      max_pu_(std::min(grid.voltage_max_pu, kHighestPu)),
-      sensitivities_(tree, uncertainty(min_pu_, max_pu_)) {
+      source_min_pu_(std::max(grid.limits_at(tree.nodes.front().bus).min_pu, kLowestPu)),
+      sensitivities_(tree, uncertainty(tree)) {
   std::vector<TreeLimit> currents;
   for (int at = 0; at < tree.terminals(); ++at) {
     const Node& node = tree.nodes[at / tree.phases];
@@ -43,11 +47,22 @@ TreeLimits::TreeLimits(const Grid& grid, const RadialTree& tree)
   limits_.insert(limits_.end(), currents.begin(), currents.end());
 }
 
+VoltageRange TreeLimits::voltage_range(int terminal) const {
+  const auto [min_pu, max_pu] = tree_.nodes[terminal / tree_.phases].limits;
+  return {std::max(min_pu, kLowestPu), std::min(max_pu, kHighestPu)};
+}
+
+double TreeLimits::rating(int terminal) const {
+  const Node& node = tree_.nodes[terminal / tree_.phases];
+  return node.rating / (1 + kBandGrowth * node.band);
+}
+
 double TreeLimits::excess(const TreeFlow& flow, int limit, int lane) const {
   const auto [side, at] = limits_[limit];
   if (limits_[limit].is_voltage()) {
     const double pu = std::sqrt(flow.voltage(at).squared(lane));
-    return side == Side::high_voltage ? pu - max_pu_ : min_pu_ - pu;
+    const VoltageRange range = voltage_range(at);
+    return side == Side::high_voltage ? pu - range.max_pu : range.min_pu - pu;
   }
   return (std::conj(gradient(flow, limit, lane).weight) * flow.current(at).at(lane)).real() - 1;
 }
@@ -78,14 +93,15 @@ void TreeLimits::survey(const TreeFlow& flow, std::span<const Room> rooms, Surve
 void TreeLimits::survey_voltage(const TreeFlow& flow, int limit, Survey& result) const {
   const int at = limits_[limit].terminal;
   const SensitivityBound::Swing& swing = result.swings[sensitivities_.channel_of(at)];
+  const VoltageRange range = voltage_range(at);
   Lanes high;
   Lanes low;
   Lanes high_bound;
   Lanes low_bound;
   for (int lane = 0; lane < kLanes; ++lane) {
     const double pu = std::sqrt(flow.voltage(at).squared(lane));
-    high[lane] = pu - max_pu_;
-    low[lane] = min_pu_ - pu;
+    high[lane] = pu - range.max_pu;
+    low[lane] = range.min_pu - pu;
     high_bound[lane] = high[lane] + with_curvature(swing.rise_pu[lane]);
     low_bound[lane] = low[lane] + with_curvature(swing.fall_pu[lane]);
   }
@@ -110,10 +126,12 @@ void TreeLimits::survey_sags(const TreeFlow& flow, Survey& result) const {
     const Node& node = tree_.nodes[at / tree_.phases];
     if (!tree_.carries(node.phases, at % tree_.phases)) continue;
     const Lanes& fall_pu = result.swings[sensitivities_.channel_of(at)].fall_pu;
+    // A source has no limit of its own, but it is above what it feeds.
+    const double min_pu = node.is_source ? source_min_pu_ : voltage_range(at).min_pu;
     Sag own;
     for (int lane = 0; lane < kLanes; ++lane) {
       const double pu = std::sqrt(flow.voltage(at).squared(lane));
-      const double lowest_pu = std::max(pu - with_curvature(fall_pu[lane]), std::min(pu, min_pu_));
+      const double lowest_pu = std::max(pu - with_curvature(fall_pu[lane]), std::min(pu, min_pu));
       own.inverse_pu[lane] = 1 / lowest_pu;
       own.ratio[lane] = pu * own.inverse_pu[lane];
     }

@@ -58,11 +58,13 @@ class TreeLimits {
   void survey_voltage(const TreeFlow& flow, int limit, Survey& result) const;
   void survey_sags(const TreeFlow& flow, Survey& result) const;
   void survey_current(const TreeFlow& flow, int limit, Survey& result) const;
-  double rating(int terminal) const { return tree_.nodes[terminal / tree_.phases].rating; }
+
+  // Both are drawn in by the regulators' bands.
+  VoltageRange voltage_range(int terminal) const;
+  double rating(int terminal) const;
 
   const RadialTree& tree_;
-  double min_pu_;
-  double max_pu_;
+  double source_min_pu_;
   SensitivityBound sensitivities_;
   std::vector<TreeLimit> limits_;  // The voltages first, in pairs of high and low.
   int voltage_limits_ = 0;
