@@ -6,12 +6,18 @@
 #include <numeric>
 #include <utility>
 
+#include "io/text/in_order.hpp"
 #include "model/parallel.hpp"
 #include "sunflock/errors.hpp"
 #include "workflows/simulate/baselines.hpp"
 #include "workflows/simulate/forecast_scores.hpp"
 
 namespace sunflock::internal {
+namespace {
+
+constexpr int kStepsInTask = 1024;  // Of a home each, which take tens of nanoseconds.
+
+}  // namespace
 
 DayRun::DayRun(const LiveCase& day, RunState& state, const SimulationHooks& hooks)
     : day_(day),
@@ -30,6 +36,7 @@ DayRun::DayRun(const LiveCase& day, RunState& state, const SimulationHooks& hook
     for (int step = 0; step < truth_.steps(); ++step)
       conditions_[home * truth_.steps() + step] = truth_.conditions(home, step);
   });
+  if (!day.problem.grid.inverters.empty()) curves_.emplace(day.problem, truth_);
   result_.strategies.resize(kFirstTrigger + day.simulate.triggers_per_kwh.size());
 }
 
@@ -51,6 +58,38 @@ int DayRun::steps_per_turn() const {
   return seconds / truth_.step_seconds();
 }
 
+template <class Follow>
+void DayRun::run_steps(int first, int end, std::vector<double>& stored_kwh, const Follow& follow) {
+  const auto run_homes = [&](int from, int until) {
+    const int homes_in_task = 1 + kStepsInTask / (until - from);
+    parallel_chunks(count(homes_), homes_in_task, [&](int first_home, int end_home) {
+      for (int home = first_home; home < end_home; ++home) {
+        double stored = stored_kwh[home];
+        for (int step = from; step < until; ++step) {
+          const PlantStep done =
+              follow(home, step, conditions_[home * truth_.steps() + step], stored);
+          fleet_.record(home, step, done);
+          stored = done.stored_kwh;
+        }
+      }
+    });
+  };
+  // The curves tie the homes together, so with them all homes take each step before the next.
+  const int stride = curves_ ? 1 : end - first;
+  for (int step = first; step < end; step += stride) {
+    run_homes(step, step + stride);
+    if (curves_) {
+      for (const auto [home, export_limit_kw] : curves_->at(step, fleet_.steps.grid_kw)) {
+        Conditions now = conditions_[home * truth_.steps() + step];
+        now.export_limit_kw = export_limit_kw;
+        fleet_.record(home, step, follow(home, step, now, stored_kwh[home]));
+      }
+    }
+    for (int home = 0; home < count(homes_); ++home)
+      stored_kwh[home] = fleet_.steps.stored_kwh(home, step + stride - 1);
+  }
+}
+
 void DayRun::run_sunflock(const LiveCase& stretch, int horizon_slots) {
   Dispatcher dispatcher(stretch,
                         hooks_.own_forecasts ? hooks_.own_forecasts(stretch) : OwnForecasts());
@@ -67,17 +106,12 @@ void DayRun::run_sunflock(const LiveCase& stretch, int horizon_slots) {
     dispatcher.turn(moment, stored, slots);
     if (first % per_slot == 0) scores.add(moment, dispatcher);
 
-    for (int home = 0; home < count(homes_); ++home) {
-      for (int step = first; step < end; ++step) {
-        const Control& control = control_at(
-            dispatcher.orders().controls[home],
-            std::min(step / per_slot - moment.first_slot, slots - 1), heard_per_kwh_[step]);
-        const PlantStep done =
-            plants_[home].follow(control, conditions_[home * truth_.steps() + step], stored[home]);
-        fleet_.record(home, step, done);
-        stored[home] = done.stored_kwh;
-      }
-    }
+    run_steps(first, end, stored, [&](int home, int step, const Conditions& now, double kwh) {
+      const Control& control = control_at(dispatcher.orders().controls[home],
+                                          std::min(step / per_slot - moment.first_slot, slots - 1),
+                                          heard_per_kwh_[step]);
+      return plants_[home].follow(control, now, kwh);
+    });
   }
   close(kSunflock);
   if (hooks_.on_steps) sunflock_steps_ = fleet_.steps;
@@ -93,15 +127,12 @@ void DayRun::close(int strategy) {
 
 template <class Rule>
 void DayRun::run_rule(int strategy, const Rule& control) {
-  parallel_for(count(homes_), [&](int home) {
-    const Plant plant = strategy == kNoBattery ? plants_[home].without_battery() : plants_[home];
-    double stored = homes_[home].stored_kwh[strategy];
-    for (int step = 0; step < truth_.steps(); ++step) {
-      const Conditions& now = conditions_[home * truth_.steps() + step];
-      const PlantStep done = plant.follow(control(home, step, now), now, stored);
-      fleet_.record(home, step, done);
-      stored = done.stored_kwh;
-    }
+  std::vector<Plant> plants = plants_;
+  if (strategy == kNoBattery)
+    std::ranges::transform(plants, plants.begin(), &Plant::without_battery);
+  std::vector<double> stored = stored_kwh(strategy);
+  run_steps(0, truth_.steps(), stored, [&](int home, int step, const Conditions& now, double kwh) {
+    return plants[home].follow(control(home, step, now), now, kwh);
   });
   close(strategy);
 }

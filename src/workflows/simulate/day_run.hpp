@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "workflows/simulate/curve_cuts.hpp"
 #include "workflows/simulate/fleet_day.hpp"
 #include "workflows/simulate/simulation.hpp"
 
@@ -31,6 +32,11 @@ class DayRun {
   template <class Rule>
   void run_rule(int strategy, const Rule& control);
 
+  // Takes every home through these steps, with the inverters' curves acting.
+  // follow(home, step, conditions, stored_kwh) gives the PlantStep.
+  template <class Follow>
+  void run_steps(int first, int end, std::vector<double>& stored_kwh, const Follow& follow);
+
   const LiveCase& day_;
   RunState& state_;
   const SimulationHooks& hooks_;
@@ -40,6 +46,7 @@ class DayRun {
   std::vector<Plant> plants_;
   std::vector<Conditions> conditions_;  // For each home and step.
   FleetDay fleet_;                      // Of the strategy being run.
+  std::optional<CurveCuts> curves_;
   std::optional<Schedules> sunflock_steps_;
 
   std::vector<HomeState> homes_;
