@@ -12,6 +12,8 @@ import pandas as pd
 import pytest
 from nats_fixtures import run_fleet
 from playwright.sync_api import sync_playwright
+from test_controlled_plans import REGULATED
+from test_portfolio import AS_HOMES, portfolio
 
 ODD_NAMES = [
     "=1+1",
@@ -325,3 +327,18 @@ def test_a_coordinators_plan_has_no_homes(opened, split):
     with opened(rig.out()) as page:
         assert sections(page) == ["Answer", "Market", "Feeder", "Solar", "Convergence"]
         assert f"{summary['objective']:,.2f}" in page.inner_text(".verdict")
+
+
+def test_a_portfolio_shows_each_feeders_own_limits(opened, run, tmp_path):
+    (tmp_path / "east.dss").write_text(REGULATED)
+    east = ["--set", f"feeders.east.file={tmp_path / 'east.dss'}"]
+    run("plan", portfolio(tmp_path), "--out", tmp_path / "plan", *AS_HOMES, *east)
+    bid = pd.read_csv(tmp_path / "plan/bid.csv")
+    taps = pd.read_csv(tmp_path / "plan/feeder_controls.csv").query("kind == 'regulator'").setting
+    with opened(tmp_path / "plan") as page:
+        assert by_slot(page, "The bid", "Bid") == pytest.approx(list(bid.position_kw), abs=1e-2)
+        room_pu = by_slot(page, "Room to the voltage limits", "To an upper limit")
+        assert room_pu[0] == pytest.approx(0, abs=2e-4) and room_pu[1] > 0.01
+        assert by_slot(page, "The regulators\u2019 taps", "east/r") == pytest.approx(list(taps))
+        north = page.locator("tr", has=page.get_by_text("north", exact=True))
+        assert north.locator("td").all_inner_texts()[2:] == ["4.0", "4.0"]

@@ -59,21 +59,23 @@ void add_settlement(PageData& data, const Settlement& settlement,
   data.number("aggregatorGain", settlement.aggregator_gain);
   data.list("aloneBreaks", settlement.alone_breaks,
             [&](const std::string& limit) { data.text({}, limit); });
-  data.series("portAloneKw", settlement.port_alone_kw);
+  data.series("portAloneKw", settlement.traded_alone_kw());
 }
 
 void add_bid(PageData& data, const Grid& grid, const Bid& bid) {
-  data.series("portKw", bid.port_kw);
+  data.series("portKw", bid.traded_kw());
+  data.flag("isOfHomes", !grid.trades_port());
   data.series("madeKw", bid.made_kw);
   data.series("meanPrice", bid.mean_price_per_kwh);
   data.series("worstPrice", bid.worst_price_per_kwh);
-  data.series("importLimitKw", grid.import_limit_kw);
-  data.series("exportLimitKw", grid.export_limit_kw);
+  // The port's limits say nothing of the homes' own position.
+  data.series("importLimitKw", grid.trades_port() ? grid.import_limit_kw : Series());
+  data.series("exportLimitKw", grid.trades_port() ? grid.export_limit_kw : Series());
 }
 
 void add_history(PageData& data, const Market& market, const Horizon& horizon, const Bid& bid) {
   const Matrix& prices = market.prices_per_kwh;
-  const std::vector<double> costs = daily_costs(market, bid.port_kw, horizon.slot_hours());
+  const std::vector<double> costs = daily_costs(market, bid.traded_kw(), horizon.slot_hours());
   data.names("days", market.days);
   data.series("costs", costs);
   data.number("lowestCost", std::ranges::min(costs));

@@ -12,7 +12,7 @@ function addVoltageChart(section, feeder, clock) {
   const shown = [...feeder.lowestPu, ...feeder.highestPu, feeder.minPu, feeder.maxPu];
   const room = Math.max(0.06 * (most(shown) - least(shown)), 1e-3);
   addSlotChart(section, clock, {
-    title: "Voltage against its limits",
+    title: feeder.busMaxPu ? "Voltage" : "Voltage against its limits",
     note: "The highest and the lowest of all buses but the source, on the AC power flow.",
     y: valueAxis("Voltage (pu)", { min: least(shown) - room, max: most(shown) + room }),
     series: [
@@ -20,6 +20,52 @@ function addVoltageChart(section, feeder, clock) {
       limitLine("Upper limit", level(feeder.maxPu)),
       limitLine("Lower limit", level(feeder.minPu)),
     ],
+  });
+  if (!feeder.busMaxPu) return;
+  addSlotChart(section, clock, {
+    title: "Room to the voltage limits",
+    note: "The limits differ from bus to bus. This is the room of the bus nearest to its own.",
+    y: valueAxis("Room (pu)", { beginAtZero: true }),
+    series: [
+      line("To an upper limit", feeder.roomAbovePu, COLOURS.orange),
+      line("To a lower limit", feeder.roomBelowPu, COLOURS.blue),
+    ],
+  });
+}
+
+function addHeads(section, { heads, headCount }) {
+  const peak = (powersKw, limitsKw) => {
+    const kw = most(powersKw);
+    const limitKw = limitsKw?.[powersKw.indexOf(kw)];
+    return [fixed(Math.max(kw, 0), 1), isKnown(limitKw) ? fixed(limitKw, 1) : "None"];
+  };
+  const row = ({ name, kw, importLimitKw, exportLimitKw }) => [
+    name,
+    ...peak(kw, importLimitKw),
+    ...peak(negated(kw), exportLimitKw),
+  ];
+  const part = heads.length < headCount ? `, for ${heads.length} of ${fixed(headCount, 0)}` : "";
+  const columns = ["Peak import (kW)", "Limit then", "Peak export (kW)", "Limit then"];
+  addCard(
+    section,
+    {
+      title: "At the head of each feeder",
+      note: `With its other customers and its losses. The nearest to a limit come first${part}.`,
+    },
+    table(["Feeder", ...columns], heads.map(row)),
+  );
+}
+
+function addTaps(section, { regulators, regulatorCount }, clock) {
+  const colours = [...PHASE_COLOURS, COLOURS.purple];
+  const part = regulators.length < regulatorCount
+    ? ` These move furthest, of ${fixed(regulatorCount, 0)}.`
+    : "";
+  addSlotChart(section, clock, {
+    title: "The regulators’ taps",
+    note: `In each slot they settle from the taps in the feeder’s file.${part}`,
+    y: valueAxis("Tap (pu)", { grace: "4%" }),
+    series: regulators.map(({ name, tap }, at) => line(name, tap, colours[at])),
   });
 }
 
@@ -126,11 +172,13 @@ function showFeeder(feeder, { lossesKwh, inventedLossesKwh }, clock) {
     : "";
   const [lowestPu, highestPu] = [least(feeder.lowestPu), most(feeder.highestPu)];
   const section = addSection("Feeder", {
-    title: "The feeder",
+    title: feeder.headCount > 1 ? "The feeders" : "The feeder",
     lead: `Voltages run from ${fixed(lowestPu, 4)} to ${fixed(highestPu, 4)} pu, ` +
       `and the lines lose ${amount(lossesKwh)} kWh.${invented}`,
   });
+  if (feeder.heads.length > 0) addHeads(section, feeder);
   addVoltageChart(section, feeder, clock);
+  if (feeder.regulators.length > 0) addTaps(section, feeder, clock);
   addVoltagePictures(section, feeder, clock);
   if (feeder.branches.length > 0) addLoading(section, feeder, clock);
 }

@@ -10,7 +10,8 @@ function limitIfNear(label, limitKw, powerKw) {
 function addBidChart(section, { bid, settlement }, clock) {
   addSlotChart(section, clock, {
     title: "The bid",
-    note: "Power at the head of the feeder. Above zero the fleet buys, and below it sells.",
+    note: (bid.isOfHomes ? "The sum of the homes’ meters." : "Power at the head of the feeder.") +
+      " Above zero the fleet buys, and below it sells.",
     y: valueAxis("Power (kW)", { beginAtZero: true }),
     series: [
       area("Bid", bid.portKw, COLOURS.blue, {

@@ -19,16 +19,18 @@ class VoltageView {
   at(bus, slot) {
     if (this.phase !== null) return this.onPhase(bus, this.phase, slot);
     const voltages = indices(this.feeder.phases).map((phase) => this.onPhase(bus, phase, slot));
-    return leastBy(voltages, (pu) => (isKnown(pu) ? -this.stress(pu) : Infinity));
+    return leastBy(voltages, (pu) => (isKnown(pu) ? -this.stress(pu, bus) : Infinity));
   }
 
-  isAtLimit(pu) {
-    const { minPu, maxPu, tolerancePu } = this.feeder;
-    return pu < (minPu ?? -Infinity) + tolerancePu || pu > (maxPu ?? Infinity) - tolerancePu;
+  // Where the limits differ, a voltage is at a limit only if its bus is given.
+  isAtLimit(pu, bus) {
+    const { minPu, maxPu, busMinPu, busMaxPu, tolerancePu } = this.feeder;
+    return pu < (minPu ?? busMinPu?.[bus] ?? -Infinity) + tolerancePu ||
+      pu > (maxPu ?? busMaxPu?.[bus] ?? Infinity) - tolerancePu;
   }
 
-  stress(pu) {
-    return Math.abs(pu - this.feeder.sourcePu) + (this.isAtLimit(pu) ? 1 : 0);
+  stress(pu, bus) {
+    return Math.abs(pu - this.feeder.sourcePu) + (this.isAtLimit(pu, bus) ? 1 : 0);
   }
 
   shade(pu) {
@@ -38,7 +40,8 @@ class VoltageView {
   colour(bus, slot) {
     const pu = this.at(bus, slot);
     if (!isKnown(pu)) return [255, 255, 255];
-    return this.feeder.parents[bus] >= 0 && this.isAtLimit(pu) ? AT_LIMIT_COLOUR : this.shade(pu);
+    const isMarked = this.feeder.parents[bus] >= 0 && this.isAtLimit(pu, bus);
+    return isMarked ? AT_LIMIT_COLOUR : this.shade(pu);
   }
 
   reading(bus, slot) {
@@ -59,9 +62,9 @@ class VoltageView {
     ramp.style.background = `linear-gradient(to right, ${shades.map(cssColour).join(",")})`;
     const swatch = element("i.swatch");
     swatch.style.background = cssColour(AT_LIMIT_COLOUR);
-    const meetsLimit = [least(this.feeder.lowestPu), most(this.feeder.highestPu)].some((pu) =>
-      this.isAtLimit(pu)
-    );
+    const { lowestPu, highestPu, busMaxPu } = this.feeder;
+    const meetsLimit = Boolean(busMaxPu) ||
+      [least(lowestPu), most(highestPu)].some((pu) => this.isAtLimit(pu));
     const ends = [this.lowest, this.highest].map((pu) => element("span", `${fixed(pu, 3)} pu`));
     return element(
       "div.scale",
@@ -81,7 +84,7 @@ function addHeatMap(card, view) {
   const shownBus = (row, rows, slot) => {
     const [first, end] = [row, row + 1].map((edge) => Math.floor((edge * buses) / rows));
     const sharing = indices(end - first).map((offset) => first + offset);
-    return leastBy(sharing, (bus) => -view.stress(view.at(bus, slot) ?? feeder.sourcePu));
+    return leastBy(sharing, (bus) => -view.stress(view.at(bus, slot) ?? feeder.sourcePu, bus));
   };
   const rowsIn = (area) => clamp(Math.floor(area.height), 1, buses);
   const draw = (context, area) => {
