@@ -34,6 +34,14 @@ class Cases:
         name = f"{kind}-{homes}" if self.shared else f"synthetic-{kind}-{homes}"
         return self._made(kind, name, "--homes", str(homes))
 
+    def portfolio(self) -> tuple[Path, list[Path]]:
+        """100 synthetic feeders as one case, and as a case each."""
+        folder = self.folder / "portfolio"
+        if not (folder / "case.toml").is_file():
+            command = [sys.executable, "-B", "-m", "bench.portfolio", str(folder)]
+            subprocess.run(command, cwd=ROOT, check=True)
+        return folder / "case.toml", sorted(folder.glob("*/case.toml"))
+
     def _made(self, kind: str, name: str, *options: str) -> Path:
         """In a process of its own, since a child inherits its parent's peak of memory."""
         folder = self.folder / name

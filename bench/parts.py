@@ -138,6 +138,23 @@ class Benchmark:
         what = "`uk75` re-planned at noon with 1.3% less sun, rounds over the plan's"
         yield ratio_row(what, describe(again), again.rounds / balanced.rounds)
 
+    def networks(self) -> Iterator[Row]:
+        portfolio, feeders = self.cases.portfolio()
+        together = self.runner.plan(portfolio, repeats=self.repeats)
+        alone = [self.runner.plan(case) for case in feeders]
+        seconds = sum(run.timing.median for run in alone)
+        what = f"{len(feeders)} feeders as one portfolio, over each alone"
+        measured = f"{describe(together)}, against {seconds:.3g} s"
+        yield ratio_row(what, measured, together.timing.median / seconds)
+
+        phased = self.cases.on_three_phases(self.cases.reference("uk75"))
+        for name, case in (("`uk75` on three phases", phased), ("The portfolio", portfolio)):
+            plain = partial(self.runner.plan, case, *settings("feeder.phases=3"))
+            curves = partial(plain, *settings("homes.inverter_curves=australia_a"))
+            without, curved = in_turn(self.repeats, plain, curves)
+            what = f"{name} with volt-var and volt-watt, over without"
+            yield ratio_row(what, describe(curved), curved.timing.median / without.timing.median)
+
     def warm(self) -> Iterator[Row]:
         case = self.cases.reference("uk75")
         kept, new = self.runner.follow_a_day(case)
