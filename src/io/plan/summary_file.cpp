@@ -8,16 +8,13 @@
 
 #include "engine/network/power_flow.hpp"
 #include "model/case_digest.hpp"
+#include "model/limit_names.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
 namespace {
 
 using Json = nlohmann::ordered_json;
-
-constexpr std::array<std::string_view, 8> kLimitNames{"low_voltage",   "high_voltage", "rating",
-                                                      "port_import",   "port_export",  "collapse",
-                                                      "feeder_import", "feeder_export"};
 
 // Each list of fields serves both writing and reading.
 void for_each_summary_field(auto& summary, const auto& visit) {
@@ -86,7 +83,7 @@ struct FieldReader {
 
 Json limit_json(const LimitReading& reading, const Case& problem, const Flow& flow) {
   Json object;
-  object["limit"] = kLimitNames.at(static_cast<int>(reading.limit));
+  object["limit"] = limit_name(reading.limit);
   object["state"] = reading.excess > 1 ? "broken" : reading.excess > -1 ? "binding" : "slack";
   const Feeder& feeder = problem.grid.feeder;
   if (reading.limit == Limit::low_voltage || reading.limit == Limit::high_voltage) {

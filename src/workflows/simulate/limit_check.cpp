@@ -8,6 +8,7 @@
 
 #include "engine/network/power_flow.hpp"
 #include "io/text/words.hpp"
+#include "model/limit_names.hpp"
 #include "workflows/dispatch/feeder_limits.hpp"
 
 namespace sunflock::internal {
@@ -15,15 +16,10 @@ namespace {
 
 constexpr double kMeterToleranceKw = 1e-6;
 
-// In the order of Limit.
-constexpr std::array kLimitNames = {"low_voltage",   "high_voltage", "rating",
-                                    "port_import",   "port_export",  "collapse",
-                                    "feeder_import", "feeder_export"};
-
 // Gathers each kind of limit's broken steps, and the worst of them.
 class Breaches {
  public:
-  void add(const char* limit, int steps, double excess, const auto& describe_worst) {
+  void add(std::string_view limit, int steps, double excess, const auto& describe_worst) {
     auto& [worst_excess, broken] = by_limit_[limit];
     broken.limit = limit;
     broken.steps += steps;
@@ -81,13 +77,11 @@ void check_feeder(const Case& day, const Truth& truth, const Matrix& grid_kw, Br
     const Flow flow = power_flow(day.grid, sites, active_kw, reactive_kvar);
     for (const LimitReading& reading : read_limits(day.grid, flow)) {
       if (reading.slots_broken == 0) continue;
-      breaches.add(kLimitNames.at(static_cast<int>(reading.limit)), reading.slots_broken,
-                   reading.excess, [&] {
-                     return describe(reading, day.grid, flow,
-                                     make_horizon(truth.start(part), day.horizon.slots,
-                                                  day.horizon.slot_minutes,
-                                                  Zone::named(day.horizon.time_zone)));
-                   });
+      breaches.add(limit_name(reading.limit), reading.slots_broken, reading.excess, [&] {
+        return describe(reading, day.grid, flow,
+                        make_horizon(truth.start(part), day.horizon.slots, day.horizon.slot_minutes,
+                                     Zone::named(day.horizon.time_zone)));
+      });
     }
   }
 }
