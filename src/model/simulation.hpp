@@ -42,6 +42,7 @@ inline constexpr ByStrategy<int> kShownOrder{kSunflock,        kDailyPlan, kBest
 
 inline constexpr double kConfidence = 0.9;  // Of every interval.
 inline constexpr double kDaysInYear = 365.25;
+inline constexpr double kLeastMoney = 1e-6;  // Less is rounding.
 
 struct ConfidenceInterval {
   double low = 0;
@@ -105,6 +106,8 @@ struct SimulatedSetting {
   std::vector<SimulatedPeriod> periods;
   std::vector<SimulatedHome> homes;
   std::vector<ForecastErrors> forecasts;
+
+  std::string label(int strategy) const;  // For a person to read.
 
   double gain_on(int day, int strategy) const {
     return days[day].strategies[kSelfConsumption].cost - days[day].strategies[strategy].cost;

@@ -24,7 +24,7 @@ configure_file(page_text.cpp.in page_text.cpp @ONLY)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
              ${scripts} page/report.css page/report.html "${SUNFLOCK_CHART_JS}")
 
-sunflock_module(report HOT DEPENDS sunflock_market sunflock_network sunflock_solar)
+sunflock_module(report HOT DEPENDS sunflock_market sunflock_network sunflock_solar sunflock_text)
 target_sources(sunflock_report PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/page_text.cpp")
 set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/page_text.cpp" PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)

@@ -23,21 +23,13 @@ std::string interval_text(const std::optional<ConfidenceInterval>& interval) {
 
 std::string interval_heading() { return whole_percent(kConfidence) + " interval"; }
 
-std::string strategy_label(const SimulatedSetting& setting, int strategy) {
-  constexpr std::array kLabels = {"sunflock", "Daily plan", "Self-consumption", "No battery",
-                                  "Perfect foresight"};
-  if (strategy == kBestTrigger) return fmt::format("Trigger at {:g}", setting.trigger_per_kwh);
-  return kLabels.at(strategy);
-}
-
 std::string strategies_text(const SimulatedSetting& setting) {
   std::vector<TextRow> rows{
       {"Strategy", "Cost", "Gain", "Capture", interval_heading(), "Days past a limit"}};
   for (const int strategy : kShownOrder) {
     const StrategyTotal& total = setting.totals[strategy];
-    rows.push_back({strategy_label(setting, strategy), money_text(total.cost),
-                    money_text(total.gain), whole_percent(total.capture),
-                    interval_text(total.capture_interval),
+    rows.push_back({setting.label(strategy), money_text(total.cost), money_text(total.gain),
+                    whole_percent(total.capture), interval_text(total.capture_interval),
                     total.days_breaking_limits ? std::to_string(*total.days_breaking_limits) : ""});
   }
   return in_columns(rows, 1);
@@ -120,8 +112,8 @@ std::string broken_limit_lines(const SimulatedSetting& setting) {
     for (const LimitTotal& limit : setting.totals[strategy].limits)
       parts.push_back(fmt::format("{} in {}", limit.limit, counted(limit.steps, "step")));
     if (parts.empty()) continue;
-    text += summary_line(
-        "Breaks", fmt::format("{}: {}", strategy_label(setting, strategy), fmt::join(parts, ", ")));
+    text += summary_line("Breaks",
+                         fmt::format("{}: {}", setting.label(strategy), fmt::join(parts, ", ")));
   }
   return text;
 }

@@ -7,7 +7,7 @@ const pastShade = {
   beforeDraw({ ctx, chartArea: { left, top, height }, scales: { x } }) {
     if (!x?.options.pastUntil) return;
     ctx.save();
-    ctx.fillStyle = "#f0f2f4";
+    ctx.fillStyle = cssValue("--shade");
     ctx.fillRect(left, top, x.getPixelForValue(x.options.pastUntil) - left, height);
     Object.assign(ctx, { fillStyle: COLOURS.grey, font: `12px ${Chart.defaults.font.family}` });
     ctx.fillText("Past", left + 6, top + 16);
@@ -18,7 +18,7 @@ const pastShade = {
 function setChartDefaults() {
   Chart.register(pastShade);
   Object.assign(Chart.defaults, { animation: false, maintainAspectRatio: false, locale: "en" });
-  Object.assign(Chart.defaults, { color: "#566573", borderColor: "#e8ecef" });
+  Object.assign(Chart.defaults, { color: cssValue("--muted"), borderColor: cssValue("--grid") });
   Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
   Chart.defaults.plugins.legend.display = false;
 }
@@ -37,7 +37,7 @@ function tickText(value, _, ticks) {
 function valueAxis(title, more) {
   return axis(title, {
     afterFit: (scale) => (scale.width = Math.max(scale.width, VALUE_AXIS_WIDTH)),
-    grid: { color: ({ tick }) => (tick?.value === 0 ? "#aeb8c2" : Chart.defaults.borderColor) },
+    grid: { color: ({ tick }) => (tick?.value === 0 ? EDGE_COLOUR : Chart.defaults.borderColor) },
     ticks: { maxTicksLimit: 9, includeBounds: false, callback: tickText },
     ...more,
   });
@@ -110,9 +110,10 @@ function tooltipLine({ chart, dataset, datasetIndex, dataIndex, parsed }) {
 }
 
 // A card with a chart. The series' points are { x, y }, and heading(point) titles a tooltip.
+// A click calls onPick(point).
 function addChart(
   parent,
-  { x, y, series, heading, describe = tooltipLine, mode = "index", ...card },
+  { x, y, series, heading, describe = tooltipLine, mode = "index", tall, onPick, ...card },
 ) {
   const box = addCard(parent, card);
   const datasets = series.flat().filter(Boolean);
@@ -126,8 +127,9 @@ function addChart(
     scales: { x, y },
     interaction: { mode, intersect: false },
     plugins: { tooltip },
+    onClick: (_, [item]) => item && onPick?.(datasets[item.datasetIndex].data[item.index]),
   };
-  const chart = addCanvas(box, { type: "line", data: { datasets }, options });
+  const chart = addCanvas(box, { type: "line", data: { datasets }, options }, tall);
   if (datasets.length > 1) box.append(legend(chart));
   return box;
 }

@@ -1,12 +1,16 @@
+// report.css has the colours that differ between a light screen and a dark one.
+const cssValue = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+const EDGE_COLOUR = cssValue("--edge");
+
 // Okabe and Ito's palette, whose colours stay apart under the common kinds of colour blindness.
 const COLOURS = {
-  blue: "#0072b2",
+  blue: cssValue("--accent"),
   orange: "#e69f00",
   green: "#009e73",
   vermilion: "#d55e00",
   sky: "#56b4e9",
   purple: "#cc79a7",
-  ink: "#1b2733",
+  ink: cssValue("--line"),
   grey: "#7d8995",
 };
 const SERIES_COLOURS = Object.values(COLOURS);

@@ -33,6 +33,18 @@ function addSection(name, { title, lead } = {}) {
   return document.querySelector("main").appendChild(section);
 }
 
+function destroyCharts(parent) {
+  for (const canvas of parent.querySelectorAll("canvas")) Chart.getChart(canvas).destroy();
+}
+
+function removeSectionsAfter(section) {
+  while (section.nextElementSibling) {
+    destroyCharts(section.nextElementSibling);
+    section.nextElementSibling.remove();
+    document.querySelector("nav").lastElementChild.remove();
+  }
+}
+
 function addCard(parent, { title, note, half, kind = "" }, ...children) {
   const heading = element("div", element("h3", title), note && element("p.note", note));
   return parent.appendChild(
@@ -90,6 +102,7 @@ function table(headings, rows) {
 const strong = (cells) => Object.assign(cells, { isStrong: true });
 
 // Each choice is { text, value, group }. It calls onPick(value) at once, and at each change.
+// It gives the <select>.
 function addPicker(parent, label, choices, onPick, first = 0) {
   const select = element("select");
   const groups = new Map();
@@ -102,6 +115,7 @@ function addPicker(parent, label, choices, onPick, first = 0) {
   select.addEventListener("change", () => onPick(choices[select.value].value));
   parent.append(element("label", element("span", label), select));
   onPick(choices[first].value);
+  return select;
 }
 
 // A picker above cards that show(cards, value) makes afresh for each choice.
@@ -110,10 +124,10 @@ function addPickedCards(parent, label, choices, show, first) {
   const cards = parent.appendChild(element("div.cards"));
   const replace = (value) => {
     cards.style.minHeight = `${cards.offsetHeight}px`; // The page must not jump meanwhile.
-    for (const canvas of cards.querySelectorAll("canvas")) Chart.getChart(canvas).destroy();
+    destroyCharts(cards);
     cards.replaceChildren();
     show(cards, value);
     cards.style.minHeight = "";
   };
-  addPicker(controls, label, choices, replace, first);
+  return addPicker(controls, label, choices, replace, first);
 }

@@ -1,4 +1,9 @@
-const pages = { plan: showPlan, sweep: showSweep, backtest: showBacktest };
+const pages = {
+  plan: showPlan,
+  sweep: showSweep,
+  backtest: showBacktest,
+  simulation: showSimulation,
+};
 
 setChartDefaults();
 const pageData = readPageData();

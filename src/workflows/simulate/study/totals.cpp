@@ -15,7 +15,6 @@ using Costs = ByStrategy<double>;
 
 constexpr int kResamples = 2000;
 constexpr int kDaysNamed = 3;
-constexpr double kLeastMoney = 1e-6;  // Less is rounding.
 
 void add_costs(Costs& costs, const SimulatedDay& day) {
   for (int strategy = 0; strategy < kComparedStrategies; ++strategy)

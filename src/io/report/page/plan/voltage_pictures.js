@@ -144,9 +144,9 @@ function addFeederDrawing(card, view, layout, currentSlot) {
     const pixels = fitLayout(layout, area);
     const fed = indices(parents.length).filter((bus) => parents[bus] >= 0);
     const colour = (bus) => cssColour(view.colour(bus, currentSlot()));
-    for (const bus of fed) stroke(context, pixels, bus, "#aeb8c2", 1);
+    for (const bus of fed) stroke(context, pixels, bus, EDGE_COLOUR, 1);
     for (const bus of fed) stroke(context, pixels, bus, colour(bus), 0);
-    Object.assign(context, { strokeStyle: "#566573", lineWidth: 1 });
+    Object.assign(context, { strokeStyle: Chart.defaults.color, lineWidth: 1 });
     for (const [bus, { x, y }] of pixels.entries()) {
       context.beginPath();
       if (parents[bus] < 0) context.rect(x - 6, y - 6, 12, 12);
