@@ -16,6 +16,7 @@
 #include <string_view>
 
 #include "api/planning.hpp"
+#include "model/caller_forecasts.hpp"
 
 namespace sunflock::internal {
 
@@ -53,10 +54,15 @@ struct ResultHandle {
 // Taking the lock can mean a wait, so without `progress` it is taken only now and then.
 api::RoundWatcher watch_rounds(nb::handle progress);
 
+// `forecasters` is a Forecasters of _forecasters.py. It must outlive the result.
+CallerForecasts python_forecasts(const std::vector<std::string>& quantities,
+                                 nb::handle forecasters);
+
 void bind_cases(nb::module_& module);
 void bind_results(nb::module_& module);
 void bind_planning(nb::module_& module);
 void bind_planner(nb::module_& module);
+void bind_operating(nb::module_& module);
 void bind_studies(nb::module_& module);
 void bind_power_flow(nb::module_& module);
 

@@ -33,6 +33,7 @@ NB_MODULE(_core, module) {
   bind_results(module);
   bind_planning(module);
   bind_planner(module);
+  bind_operating(module);
   bind_studies(module);
   bind_power_flow(module);
 }

@@ -4,6 +4,7 @@
 #include <memory>
 #include <mutex>
 
+#include "api/simulating.hpp"
 #include "bindings.hpp"
 #include "sunflock/errors.hpp"
 
@@ -70,11 +71,15 @@ class StudyHandle {
 
 using KeysAndValues = std::vector<std::pair<std::string, std::vector<std::string>>>;
 
-StudyHandle* open_sweep(const CaseSource& source, const KeysAndValues& vary,
-                        const std::optional<ReplanParts>& replan) {
+std::vector<Axis> axes_of(const KeysAndValues& vary) {
   std::vector<Axis> axes;
   for (const auto& [key, values] : vary) axes.push_back({key, values});
-  return new StudyHandle(source, api::open_sweep, axes, from_parts(replan));
+  return axes;
+}
+
+StudyHandle* open_sweep(const CaseSource& source, const KeysAndValues& vary,
+                        const std::optional<ReplanParts>& replan) {
+  return new StudyHandle(source, api::open_sweep, axes_of(vary), from_parts(replan));
 }
 
 StudyHandle* open_backtest(const CaseSource& source, const std::string& first_day,
@@ -96,6 +101,23 @@ StudyHandle* open_calibration(const CaseSource& source, std::optional<double> re
   return new StudyHandle(source, api::open_calibration, settings);
 }
 
+StudyHandle* open_simulation(const CaseSource& source,
+                             const std::vector<std::pair<std::string, std::string>>& periods,
+                             std::optional<int> period_days, const KeysAndValues& vary, bool steps,
+                             std::optional<std::uint64_t> seed,
+                             const std::vector<std::string>& quantities, nb::handle forecasters) {
+  SimulationSettings settings{.period_days = period_days, .axes = axes_of(vary), .steps = steps};
+  for (const auto& [from, to] : periods) settings.periods.push_back({from, to});
+  settings.seed = seed.value_or(settings.seed);
+  return new StudyHandle(source, api::open_simulation, settings,
+                         python_forecasts(quantities, forecasters));
+}
+
+nb::bytes steps_bytes(const ResultHandle& handle) {
+  const std::string_view text = api::steps_text(*handle.result);
+  return nb::bytes(static_cast<const void*>(text.data()), text.size());
+}
+
 }  // namespace
 
 void bind_studies(nb::module_& module) {
@@ -114,6 +136,11 @@ void bind_studies(nb::module_& module) {
              nb::rv_policy::take_ownership, Unlocked());
   module.def("open_backtest", open_backtest, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
              nb::arg().none(), nb::rv_policy::take_ownership, Unlocked());
+  constexpr int kForecasters = 8;  // Which argument they are.
+  module.def("open_simulation", open_simulation, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::rv_policy::take_ownership,
+             nb::keep_alive<0, kForecasters>(), Unlocked());
+  module.def("steps_csv", steps_bytes);
 }
 
 }  // namespace sunflock::internal

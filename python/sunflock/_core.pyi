@@ -9,6 +9,9 @@ _Path = str | PathLike[str]
 _Floats = NDArray[np.float64]
 _Replan = tuple[_Path, str, str]  # The earlier plan's folder, the time, and a file of stored_kwh.
 _OnRound = Callable[[int, float, float, float | None, float | None], object]
+_Seconds = NDArray[np.int64]
+# The quantity, the time zone, the homes, the past's times and values, and the times to forecast.
+_Forecasters = Callable[[str, str, list[str], _Seconds, _Floats, _Seconds], _Floats]
 
 VERSION: str
 
@@ -88,6 +91,27 @@ def open_calibration(
     seed: int | None,
     /,
 ) -> Study: ...
+def open_simulation(
+    source: Source,
+    periods: Sequence[tuple[str, str]],
+    period_days: int | None,
+    vary: Sequence[tuple[str, Sequence[str]]],
+    steps: bool,
+    seed: int | None,
+    quantities: Sequence[str],
+    forecasters: _Forecasters,
+    /,
+) -> Study: ...
+def steps_csv(result: Result, /) -> bytes: ...
+def dispatch(
+    source: Source,
+    at: str | None,
+    state_file: _Path | None,
+    threads: int,
+    quantities: Sequence[str],
+    forecasters: _Forecasters,
+    /,
+) -> Result: ...
 def power_flow(
     source: Source,
     options: tuple[float | None, str | None, float | None],  # base_kv, source_bus, source_pu

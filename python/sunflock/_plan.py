@@ -139,6 +139,13 @@ def run_options(
     return threads or 0, None if progress is None else lambda *figures: progress(Round(*figures))
 
 
+def stored_energy_csv(stored_kwh: StoredEnergy) -> bytes:
+    by_home = pd.Series(stored_kwh, name="stored_kwh")
+    if by_home.index.nlevels > 1:
+        raise InputError("stored_kwh has several levels of index: it must be by home alone")
+    return by_home.rename_axis("home").to_csv().encode()
+
+
 @contextmanager
 def replan_parts(
     earlier: Plan | FilePath, at: Moment, stored_kwh: "StoredEnergy | None", files: dict[str, bytes]
@@ -146,11 +153,8 @@ def replan_parts(
     """What the core needs for a re-plan. The table of stored energy is added to `files`."""
     stored_file = ""
     if stored_kwh is not None:
-        by_home = pd.Series(stored_kwh, name="stored_kwh")
-        if by_home.index.nlevels > 1:
-            raise InputError("stored_kwh has several levels of index: it must be by home alone")
         stored_file = "<stored_kwh>"
-        files[stored_file] = by_home.rename_axis("home").to_csv().encode()
+        files[stored_file] = stored_energy_csv(stored_kwh)
     with _folder_of(earlier) as folder:
         yield folder, f"{at:%H:%M}" if isinstance(at, datetime.time) else str(at), stored_file
 

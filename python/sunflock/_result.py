@@ -15,7 +15,9 @@ from sunflock import _core
 from sunflock._case import FilePath
 
 # Columns of text that describe a row. The others identify it, and make the index.
-_REMARKS = frozenset({"broken_limits", "cause", "from", "held_out", "status", "to", "worst_day"})
+_REMARKS = frozenset(
+    {"broken_limits", "cause", "from", "held_out", "mode", "status", "to", "worst", "worst_day"}
+)
 _KEY_NUMBERS = frozenset({"radius_per_kwh", "round", "run"})  # Of a table without such text.
 _COUNTS = (
     "aop_pass",
@@ -27,6 +29,7 @@ _COUNTS = (
     "run",
     "samples",
     "shortfalls",
+    "steps",
 )
 _COLUMN_TYPES: dict[str, type] = {
     "bound_is_global": bool,
@@ -48,7 +51,7 @@ class Result:
         self.tables = _Tables(result)
 
     def report_html(self) -> str:
-        """The text of report.html. A calibration has none, and raises Error."""
+        """The text of report.html. A calibration and a dispatch have none, and raise Error."""
         return self._result.report_html()
 
     def write(self, folder: FilePath) -> None:
@@ -97,18 +100,24 @@ class _Tables(Mapping[str, pd.DataFrame]):
         return f"<tables: {', '.join(self)}>"
 
 
-def slot_times(stamps: list[str], zone: str) -> pd.DatetimeIndex:
+def clock_of(zone: str) -> datetime.tzinfo | None:
     is_offset = zone.startswith(("+", "-"))
-    clock = datetime.datetime.strptime(zone, "%z").tzinfo if is_offset else ZoneInfo(zone)
-    return pd.to_datetime(stamps, utc=True, format="ISO8601").tz_convert(clock).rename("time")
+    return datetime.datetime.strptime(zone, "%z").tzinfo if is_offset else ZoneInfo(zone)
 
 
-def _keys(name: str, texts: list[str], zone: str) -> "pd.Index[Any]":
+def slot_times(stamps: list[str], zone: str) -> pd.DatetimeIndex:
+    times = pd.to_datetime(stamps, utc=True, format="ISO8601")
+    return times.tz_convert(clock_of(zone)).rename("time")
+
+
+def row_keys(name: str, texts: list[str], zone: str) -> "pd.Index[Any]":
     if name == "time":
         return slot_times(texts, zone)
-    if name == "day":
+    if name in ("day", "first_day"):
         return pd.to_datetime(texts)
-    if "." in name:  # A key of the case, which a sweep varies.
+    if name == "hours_ahead":
+        return pd.Index([float(text) for text in texts])
+    if "." in name:  # A key of the case, which a study varies.
         if set(texts) <= {"true", "false"}:
             return pd.Index([text == "true" for text in texts])
         with contextlib.suppress(ValueError):
@@ -138,7 +147,7 @@ def _frame(result: _core.Result, place: int) -> pd.DataFrame:
     codes: list[Any] = []
     for name, texts in labels.items():
         if name not in _REMARKS:
-            code_by_item, level = _keys(name, texts, result.time_zone).factorize()
+            code_by_item, level = row_keys(name, texts, result.time_zone).factorize()
             levels.append(pd.Index(level, name=name))
             codes.append(np.repeat(code_by_item, rows_per_item))
     if stamps:

@@ -34,7 +34,7 @@ def sweep(
     done and their total.
     """
     files: dict[str, bytes] = {}
-    axes = [(key, _axis_texts(key, values, files)) for key, values in vary.items()]
+    axes = axes_of(vary, files)
     with ExitStack() as scratch:
         parts = None
         if earlier is not None and at is not None:
@@ -66,8 +66,12 @@ def backtest(
     Only the prices are real: the forecast load and sun stand, and the batteries start each day
     afresh. `simulate` leaves neither out.
     """
-    days = (day if isinstance(day, str) else f"{day:%Y-%m-%d}" for day in (first_day, last_day))
-    options = (*days, None if bid_time is None else str(bid_time), seed)
+    options = (
+        day_text(first_day),
+        day_text(last_day),
+        None if bid_time is None else str(bid_time),
+        seed,
+    )
     study = Study(run_job(Job("open_backtest", Case(case, settings), options), executor, progress))
     warn(study.summary["warnings"])
     return study
@@ -92,13 +96,28 @@ def calibrate(
     is summary["radius_per_kwh"], or None. `executor` and `progress` are as for sweep; the count of
     runs starts again at each radius of a search.
     """
-    if seed is not None and seed < 0:
-        raise InputError(f"seed is {seed}: it must be 0 or more")
+    check_seed(seed)
     options = (reliability, runs, sample_days, [float(radius) for radius in radii], seed)
     job = Job("open_calibration", Case(case, settings), options)
     study = Study(run_job(job, executor, progress))
     warn(study.summary["warnings"])
     return study
+
+
+def check_seed(seed: int | None) -> None:
+    if seed is not None and seed < 0:
+        raise InputError(f"seed is {seed}: it must be 0 or more")
+
+
+def day_text(day: datetime.date | str) -> str:
+    return day if isinstance(day, str) else f"{day:%Y-%m-%d}"
+
+
+def axes_of(
+    vary: Mapping[str, Iterable[object]], files: dict[str, bytes]
+) -> list[tuple[str, list[str]]]:
+    """Values that are frames are added to `files`."""
+    return [(key, _axis_texts(key, values, files)) for key, values in vary.items()]
 
 
 def _axis_texts(key: str, values: Iterable[object], files: dict[str, bytes]) -> list[str]:

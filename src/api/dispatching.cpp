@@ -5,6 +5,7 @@
 
 #include "io/dispatch/dispatch_files.hpp"
 #include "io/output/atomic_folder.hpp"
+#include "workflows/dispatch/ask_caller.hpp"
 #include "workflows/dispatch/dispatch_once.hpp"
 
 namespace sunflock::internal::api {
@@ -18,7 +19,8 @@ Dispatch take_turn(const DispatchRequest& request) {
                                            "the time to dispatch at")
                               : std::time(nullptr);
   const LiveCase live = read_case_at(reader, now);
-  return dispatch_once(live, now, state_at(live, now, source.files, request.state_file), {});
+  return dispatch_once(live, now, state_at(live, now, source.files, request.state_file),
+                       asking_caller(live, request.forecasts));
 }
 
 }  // namespace

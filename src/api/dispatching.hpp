@@ -8,6 +8,7 @@
 
 #include "api/result.hpp"
 #include "io/case/case_source.hpp"
+#include "model/caller_forecasts.hpp"
 #include "model/dispatch.hpp"
 
 namespace sunflock::internal::api {
@@ -38,6 +39,7 @@ struct DispatchRequest {
   std::optional<std::string> at;  // On the case's clock, unless it has an offset. Now otherwise.
   std::optional<std::filesystem::path> state_file;
   std::optional<std::filesystem::path> out;  // Checked first, and written last.
+  CallerForecasts forecasts;
 };
 
 std::shared_ptr<DispatchResult> dispatch(const DispatchRequest& request);

@@ -1,5 +1,5 @@
-// Sweeps, backtests and calibrations. A study is one or more stages of tasks. run() does them all
-// here, with a journal; or the caller hands them out:
+// Sweeps, backtests, calibrations and simulations. A study is one or more stages of tasks. run()
+// does them all here, with a journal; or the caller hands them out:
 //
 //     study->check();
 //     while (study->task_count() > 0) study->finish_stage(the result of each run_task());
@@ -56,7 +56,7 @@ class StudyJob {
   virtual ~StudyJob() = default;
 
   // Throws InputError if every plan had bad input. It obeys the caller's StopScope.
-  std::shared_ptr<StudyResult> run(const StudyRunOptions& options);
+  virtual std::shared_ptr<StudyResult> run(const StudyRunOptions& options);
 
   // Reads every file, and throws InputError for input on which the study cannot run.
   void check() const;

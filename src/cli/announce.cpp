@@ -30,7 +30,8 @@ std::shared_ptr<api::PlanResult> plan_under_bar(bool quiet, const MakePlan& make
   });
 }
 
-std::shared_ptr<api::StudyResult> study_under_bar(const Arguments& arguments, const RunStudy& run) {
+std::shared_ptr<api::StudyResult> study_under_bar(const Arguments& arguments,
+                                                  api::StudyJob& study) {
   std::optional<ProgressBar> bar(std::in_place, arguments.has("--quiet"));
   api::StudyRunOptions options{.out = arguments.given("--out"),
                                .restart = arguments.has("--restart"),
@@ -43,7 +44,7 @@ std::shared_ptr<api::StudyResult> study_under_bar(const Arguments& arguments, co
     bar.value().update(static_cast<double>(done) / tasks,
                        fmt::format("{} of {} {}", done, tasks, tasks_name));
   };
-  return run(options);
+  return study.run(options);
 }
 
 }  // namespace
@@ -81,11 +82,7 @@ Exit run_planning(const Arguments& arguments, const MakePlan& make_plan) {
 }
 
 Exit run_study_job(const Arguments& arguments, api::StudyJob& study) {
-  return run_study_job(arguments, std::bind_front(&api::StudyJob::run, &study));
-}
-
-Exit run_study_job(const Arguments& arguments, const RunStudy& run) {
-  const auto result = study_under_bar(arguments, run);
+  const auto result = study_under_bar(arguments, study);
   announce(arguments, *result);
   if (result->outcome() != Exit::success) print_error("no plan of the study meets the limits");
   return result->outcome();

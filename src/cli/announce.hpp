@@ -18,9 +18,7 @@ void announce(const Arguments& arguments, const api::Result& result);
 
 // Each does the work under a progress bar, announces the result, and says why if it failed.
 using MakePlan = std::function<std::shared_ptr<api::PlanResult>(const api::RoundWatcher&)>;
-using RunStudy = std::function<std::shared_ptr<api::StudyResult>(const api::StudyRunOptions&)>;
 Exit run_planning(const Arguments& arguments, const MakePlan& make_plan);
 Exit run_study_job(const Arguments& arguments, api::StudyJob& study);
-Exit run_study_job(const Arguments& arguments, const RunStudy& run);
 
 }  // namespace sunflock::internal

@@ -27,9 +27,7 @@ Exit run_simulate(const Arguments& arguments) {
   for (const std::string& text : arguments.list("--vary"))
     settings.axes.push_back(api::axis_of(text));
   settings.seed = given_seed(arguments).value_or(settings.seed);
-  return run_study_job(arguments, [&](const api::StudyRunOptions& options) {
-    return api::simulate(case_source(arguments), settings, options);
-  });
+  return run_study_job(arguments, *api::open_simulation(case_source(arguments), settings));
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "io/text/words.hpp"
 #include "model/parallel.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/dispatch/ask_caller.hpp"
 #include "workflows/simulate/study/pooling.hpp"
 #include "workflows/simulate/study/state_codec.hpp"
 #include "workflows/simulate/study/totals.hpp"
@@ -66,12 +67,15 @@ std::vector<SimulationStudy::Days> SimulationStudy::periods_of(const SimulationS
   return periods;
 }
 
-SimulationStudy::SimulationStudy(const CaseSource& source, const SimulationSettings& settings)
+SimulationStudy::SimulationStudy(const CaseSource& source, const SimulationSettings& settings,
+                                 CallerForecasts forecasts)
     : Study(source),
       periods_(periods_of(settings)),
       grid_(settings.axes, kMostSimulatedDays),
+      forecasts_(std::move(forecasts)),
       wants_steps_(settings.steps),
       seed_(settings.seed) {
+  check_quantities(forecasts_);
   for (int task = 0; task < count(periods_); ++task) days_ += days_of(task);
   if (days_ > kMostSimulatedDays / grid_.points()) {
     throw InputError(fmt::format("{} at {} are more than the limit of {} days in all",
@@ -131,7 +135,9 @@ void SimulationStudy::go_on(int task, RunState& state, const Watchers& watchers)
   const Simulation run = simulation(task);
   if (state.days.empty()) state = run.start();
 
-  SimulationHooks hooks{.check_stop = watchers.check_stop};
+  SimulationHooks hooks{
+      .own_forecasts = [&](const LiveCase& live) { return asking_caller(live, forecasts_); },
+      .check_stop = watchers.check_stop};
   const std::vector<std::string> values = grid_.values_at(point_of(task));
   CsvRows rows;
   if (wants_steps_) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <string_view>
 
+#include "model/caller_forecasts.hpp"
 #include "model/simulation.hpp"
 #include "workflows/simulate/simulation.hpp"
 #include "workflows/studies/settings_grid.hpp"
@@ -19,7 +20,8 @@ inline constexpr int kMostSimulatedDays = 200'000;
 // starts with the energy that the one before left.
 class SimulationStudy final : public Study {
  public:
-  SimulationStudy(const CaseSource& source, const SimulationSettings& settings);
+  SimulationStudy(const CaseSource& source, const SimulationSettings& settings,
+                  CallerForecasts forecasts = {});
 
   Fingerprint check() const override;
   std::vector<std::string> tasks() const override;
@@ -61,6 +63,7 @@ class SimulationStudy final : public Study {
 
   std::vector<Days> periods_;
   SettingsGrid grid_;
+  CallerForecasts forecasts_;
   bool wants_steps_;
   std::uint64_t seed_;
   int days_ = 0;
