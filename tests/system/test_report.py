@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from nats_fixtures import run_fleet
 from playwright.sync_api import sync_playwright
+from simulated_case import day, read_timed, write_simulated_case
 from test_controlled_plans import REGULATED
 from test_portfolio import AS_HOMES, portfolio
 
@@ -62,13 +63,14 @@ def opened(browser):
     """Opens a folder's report, and checks what must hold of every report."""
 
     @contextmanager
-    def open_report(folder, width=1200):
+    def open_report(folder, width=1200, scheme="light"):
         # The reader's zone and locale are unlike any case's, and must make no difference.
         page = browser.new_page(
             viewport={"width": width, "height": 800},
             timezone_id="America/St_Johns",
             locale="de-DE",
             offline=True,
+            color_scheme=scheme,
         )
         address = (folder / "report.html").as_uri()
         faults = []
@@ -303,6 +305,58 @@ def test_a_backtest_with_a_day_that_fails(opened, run, planned, tmp_path):
             page.select_option("#days select", index=index)
             bid = list(bids.port_kw[bids.day == date])
             assert by_slot(page, "The bids", "This plan") == pytest.approx(bid, abs=0.05)
+
+
+def test_a_simulation(opened, run, tmp_path):
+    """The clocks go forward on day 6."""
+    case = write_simulated_case(tmp_path, 14, ODD_NAMES[:4])
+    out = tmp_path / "out"
+    limit = ["--set", "feeder.export_limit_kw=12"]
+    run("simulate", case, "--from", day(1), "--to", day(14), *limit, "--out", out)
+    totals = pd.read_csv(out / "strategies.csv", index_col="strategy")
+    gains = pd.read_csv(out / "days.csv").pivot(index="day", columns="strategy").gain
+    fleet = read_timed(out / "fleet.csv").set_index("time").loc[day(6)]
+    with opened(out) as page:
+        assert f"earned {totals.gain['sunflock']:,.2f} more" in page.inner_text(".verdict h2")
+        margins = (totals.cost - totals.cost["sunflock"]).drop("sunflock")
+        assert page.locator(".margin strong").all_inner_texts() == [
+            f"{margin:+,.2f}".replace("-", "\N{MINUS SIGN}")
+            for margin in margins.sort_values(ascending=False)
+        ]
+        assert "No battery: port export" in page.inner_text("#earnings")
+
+        page.select_option("#gain select", label="Daily plan")
+        running = list((gains.sunflock - gains.daily_plan).cumsum())
+        assert series(page, "The running gain", "sunflock") == pytest.approx(running, abs=1e-3)
+
+        page.locator("#gain .link").last.click()
+        third_worst = gains.sunflock.nsmallest(3).index[-1]
+        assert page.input_value("#days select") == str(gains.index.get_loc(third_worst))
+        page.select_option("#days select", index=4)
+        page.click("text=Later")
+        drawn = {
+            "price_per_kwh": by_slot(page, "The wholesale price", "Mean of the slot"),
+            "grid_kw": by_slot(page, "The fleet\N{RIGHT SINGLE QUOTATION MARK}s power", "sunflock"),
+            "stored_kwh": series(page, "Stored energy", "sunflock"),
+        }
+        assert len(fleet) == 23
+        for column, values in drawn.items():
+            assert values == pytest.approx(list(fleet[column]), abs=1e-3)
+
+
+def test_a_simulation_of_several_settings_on_a_dark_phone(opened, run, tmp_path):
+    case = write_simulated_case(tmp_path, 2)
+    out = tmp_path / "out"
+    spread = ["--period-days", 1, "--vary", "simulate.delay_intervals=0,3"]
+    run("simulate", case, "--from", day(1), "--to", day(2), *spread, "--out", out)
+    gains = pd.read_csv(out / "strategies.csv").query("strategy == 'sunflock'").gain
+    with opened(out, width=360, scheme="dark") as page:
+        names = sections(page)
+        for index, gain in enumerate(gains):
+            page.select_option("#settings select", index=index)
+            assert f"earned {abs(gain):,.2f}" in page.inner_text("#earnings .verdict h2")
+            assert sections(page) == names
+        assert "3 intervals late" in page.inner_text("#method")
 
 
 def test_a_replan_with_envelopes(opened, run, planned, tmp_path):
