@@ -99,6 +99,9 @@ class Rig:
     def coordinator(self, url: str, *options: object) -> Process:
         return self._side("coordinate", self.folder / "coordinator", url, options)
 
+    def dispatcher(self, url: str, *options: object) -> Process:
+        return self._side("dispatch", self.folder / "coordinator", url, options)
+
     def out(self, name: str = "coordinator") -> Path:
         return self.folder / "out" / name
 

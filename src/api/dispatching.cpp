@@ -1,7 +1,7 @@
 #include "api/dispatching.hpp"
 
+#include <algorithm>
 #include <chrono>
-#include <ctime>
 
 #include "io/dispatch/dispatch_files.hpp"
 #include "io/output/atomic_folder.hpp"
@@ -14,10 +14,7 @@ namespace {
 Dispatch take_turn(const DispatchRequest& request) {
   const CaseSource& source = request.source;
   const CaseReader reader(source.path, source.overrides, source.files);
-  const UnixSeconds now = request.at
-                              ? parse_time(*request.at, Zone::named(reader.horizon().time_zone),
-                                           "the time to dispatch at")
-                              : std::time(nullptr);
+  const UnixSeconds now = time_to_dispatch(request.at, reader.horizon());
   const LiveCase live = read_case_at(reader, now);
   return dispatch_once(live, now, state_at(live, now, source.files, request.state_file),
                        asking_caller(live, request.forecasts));
@@ -29,11 +26,13 @@ std::string DispatchResult::text() const { return dispatch_text(dispatch_); }
 
 std::string DispatchResult::json() const { return dispatch_json(dispatch_); }
 
-std::vector<ResultTable> DispatchResult::tables() const {
-  std::vector<ResultTable> tables;
-  for (const auto make : {controls_table, curve_table, forecast_table})
-    tables.push_back(make(dispatch_));
-  return tables;
+std::vector<ResultTable> DispatchResult::tables() const { return dispatch_tables(dispatch_); }
+
+Outcome DispatchResult::outcome() const {
+  const auto is_missing = [](const DispatchedHost& host) { return !host.absence.empty(); };
+  const bool are_all_missing =
+      !dispatch_.hosts.empty() && std::ranges::all_of(dispatch_.hosts, is_missing);
+  return are_all_missing ? Outcome::not_converged : Outcome::success;
 }
 
 std::shared_ptr<DispatchResult> dispatch(const DispatchRequest& request) {

@@ -19,7 +19,7 @@ class DispatchResult : public Result {
  public:
   explicit DispatchResult(Dispatch dispatch) : dispatch_(std::move(dispatch)) {}
 
-  Outcome outcome() const override { return Outcome::success; }
+  Outcome outcome() const override;
   const std::vector<std::string>& warnings() const override { return dispatch_.warnings; }
   std::string text() const override;
   std::string json() const override;

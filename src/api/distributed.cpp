@@ -5,6 +5,7 @@
 #include <chrono>
 #include <utility>
 
+#include "io/dispatch/host_tables.hpp"
 #include "io/output/atomic_folder.hpp"
 #include "io/plan/read_plan.hpp"
 #include "io/plan/read_replan.hpp"
@@ -16,6 +17,7 @@
 #include "workflows/distributed/cases/agent_case.hpp"
 #include "workflows/distributed/cases/coordinator_case.hpp"
 #include "workflows/distributed/coordinator/coordinate.hpp"
+#include "workflows/distributed/coordinator/remote_dispatch.hpp"
 #include "workflows/distributed/split/split.hpp"
 #include "workflows/distributed/transport/open_channel.hpp"
 #include "workflows/distributed/wire/subjects.hpp"
@@ -77,7 +79,7 @@ void warn_of_each(const Log& log, const std::vector<std::string>& warnings) {
 // for the files may have changed.
 class HostCases {
  public:
-  HostCases(const AgentRequest& request, HostCase first)
+  HostCases(const AgentRequest& request, std::optional<HostCase> first)
       : request_(request), first_(std::move(first)) {
     if (request.stays) first_.reset();
   }
@@ -108,9 +110,53 @@ class HostCases {
   std::optional<HostCase> first_;
 };
 
-std::pair<Outcome, std::string> describe_ending(const Ending& ending,
-                                                const std::filesystem::path& out) {
+LiveHost read_live_host(const AgentRequest& request, const wire::OpenDispatch& terms) {
+  LiveHost host{read_live_agent_case(request.source.path, request.source.overrides, terms).live};
+  try {
+    host.state = state_at(host.live, terms.now, FileSystem(), request.state_file);
+  } catch (const InputError& error) {  // Its homes still get the feeder's present limits.
+    for (const Home& home : host.live.problem.homes.list)
+      host.state.stored_kwh.push_back(home.battery.capacity_kwh > 0 ? kMissing : 0);
+    host.state.warnings = {fmt::format("{}; every home self-consumes", error.what())};
+  }
+  return host;
+}
+
+DispatchFiles dispatch_files(const AgentRequest& request) {
+  const auto save = [&request](Dispatch made) {
+    try {
+      DispatchResult(std::move(made)).write(request.controls.value_or(request.out));
+    } catch (const InputError& error) {
+      if (request.controls) throw;
+      throw InputError(fmt::format("{} with --controls", error.what()));
+    }
+  };
+  return {std::bind_front(read_live_host, std::cref(request)), save};
+}
+
+// Whether the agent's folder is that of an earlier dispatch, which the next one may replace.
+bool holds_controls(const AgentRequest& request) {
+  return !request.controls && FileSystem().exists(request.out / "controls.csv");
+}
+
+// An agent that is there to dispatch need not have the data for a plan of its case's horizon.
+AgentCase read_at_start(const AgentRequest& request, std::optional<HostCase>& first) {
+  const CaseSource& source = request.source;
+  if (request.controls || request.state_file || holds_controls(request)) {
+    LiveAgentCase live = read_live_agent_case(source.path, source.overrides);
+    return {std::move(live.name), std::move(live.nats)};
+  }
+  AgentCase own = read_agent_case(source.path, source.overrides);
+  warn_of_each(request.log, own.warnings);
+  first = std::exchange(own.host, {});
+  return own;
+}
+
+std::pair<Outcome, std::string> describe_ending(const Ending& ending, const AgentRequest& request) {
   using Kind = Ending::Kind;
+  const std::filesystem::path& out = request.out;
+  if (ending.kind == Kind::dispatched)
+    return {Outcome::success, "the controls are in " + request.controls.value_or(out).string()};
   const Outcome of_plan = outcome_of(ending.status);
   if (ending.kind == Kind::saved) {
     return {of_plan, fmt::format("the plan is {}, and the schedules are in {}",
@@ -167,23 +213,50 @@ std::shared_ptr<PlanResult> coordinate(const CoordinateRequest& request) {
       problem, internal::coordinate(*problem, side.roster, *channel, options), options.run);
 }
 
+std::shared_ptr<DispatchResult> dispatch_hosts(const RemoteDispatchRequest& request) {
+  const Instant started = instant_now();
+  check_output_folder(request.out, kDispatchFolder);
+  LiveCoordinatorCase side =
+      read_live_coordinator_case(request.source.path, request.source.overrides, request.at);
+  side.roster.deadline_s = request.deadline_s.value_or(side.roster.deadline_s);
+  RemoteDispatchOptions options{.run = new_run_number(), .now = side.now, .log = request.log};
+  try {
+    options.held = read_held_limits(request.out, side.live.problem.horizon);
+  } catch (const InputError& error) {
+    side.live.problem.warnings.push_back(
+        fmt::format("{}; so no host is known to hold any limits", error.what()));
+  }
+  std::shared_ptr<DispatchResult> result;
+  options.save = [&](Dispatch made) {
+    made.seconds = seconds_between(started, instant_now());
+    result = std::make_shared<DispatchResult>(std::move(made));
+    result->write(request.out);
+  };
+  const std::unique_ptr<Channel> channel = open_channel(
+      make_endpoint(request.server_url, side.nats), wire::subject_from(wire::kEveryHost));
+  internal::dispatch_hosts(side.live, side.roster, *channel, options);
+  return result;
+}
+
 Outcome serve_as_agent(const AgentRequest& request) {
-  check_output_folder(request.out, kHostFolder);
-  AgentCase own = read_agent_case(request.source.path, request.source.overrides);
-  warn_of_each(request.log, own.warnings);
+  check_output_folder(request.out, holds_controls(request) ? kDispatchFolder : kHostFolder);
+  if (request.controls) check_output_folder(*request.controls, kDispatchFolder);
+  std::optional<HostCase> first;
+  const AgentCase own = read_at_start(request, first);
 
   const std::unique_ptr<Channel> channel =
       open_channel(make_endpoint(request.server_url, own.nats), wire::subject_to(own.name));
   const auto save = [&](const HostCase& host, const HostPlan& plan) {
     write_host_plan(request.out, own.name, host, plan);
   };
-  Agent agent(*channel, {own.name, HostCases(request, std::move(own.host)), save, request.log});
+  Agent agent(*channel, {own.name, HostCases(request, std::move(first)), save, request.log,
+                         dispatch_files(request)});
   while (true) {
-    const auto [outcome, message] = describe_ending(agent.serve(request.wait_s), request.out);
+    const auto [outcome, message] = describe_ending(agent.serve(request.wait_s), request);
     if (request.on_run_end) request.on_run_end(outcome, message);
     channel->flush(seconds_after(channel->now(), kLastReplyS));
     throw_if_stopped();  // A signal that came while the schedules were written.
-    if (!request.stays) return outcome;
+    if (!request.stays && !agent.is_in_run()) return outcome;
   }
 }
 

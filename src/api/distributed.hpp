@@ -1,4 +1,4 @@
-// Planning over NATS: cutting a case into its sides, and running each side.
+// Planning and dispatching over NATS: cutting a case into its sides, and running each side.
 #pragma once
 
 #include <filesystem>
@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "api/dispatching.hpp"
 #include "api/planning.hpp"
 #include "model/log.hpp"
 
@@ -48,14 +49,27 @@ struct CoordinateRequest {
 
 std::shared_ptr<PlanResult> coordinate(const CoordinateRequest& request);
 
+struct RemoteDispatchRequest {
+  CaseSource source;
+  std::string server_url;
+  std::filesystem::path out;  // It also tells the next dispatch what limits each host holds.
+  std::optional<std::string> at;
+  std::optional<double> deadline_s;
+  Log log;
+};
+
+std::shared_ptr<DispatchResult> dispatch_hosts(const RemoteDispatchRequest& request);
+
 struct AgentRequest {
   CaseSource source;
   std::string server_url;
   std::filesystem::path out;
-  std::optional<std::filesystem::path> earlier;  // Searched for a re-plan's start, before `out`.
-  std::filesystem::path stored_file;             // Read at each re-plan; may be empty.
-  bool stays = false;                            // Serves one run after another, for ever.
-  double wait_s = kNoLimit;                      // For a coordinator that is silent.
+  std::optional<std::filesystem::path> earlier;     // Searched for a re-plan's start, before `out`.
+  std::filesystem::path stored_file;                // Read at each re-plan; may be empty.
+  std::optional<std::filesystem::path> controls;    // For a dispatch, in place of `out`.
+  std::optional<std::filesystem::path> state_file;  // Read at each dispatch.
+  bool stays = false;                               // Serves one run after another, for ever.
+  double wait_s = kNoLimit;                         // For a coordinator that is silent.
   Log log;
   std::function<void(Outcome, const std::string& message)> on_run_end;
 };

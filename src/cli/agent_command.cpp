@@ -14,6 +14,8 @@ Exit run_agent(const Arguments& arguments) {
                             .out = arguments.text("--out"),
                             .earlier = arguments.given("--from"),
                             .stored_file = arguments.text("--stored"),
+                            .controls = arguments.given("--controls"),
+                            .state_file = arguments.given("--state"),
                             .stays = arguments.has("--stay"),
                             .wait_s = given_seconds(arguments, "--wait").value_or(kNoLimit),
                             .log = console_log(arguments)};
@@ -31,7 +33,7 @@ Exit run_agent(const Arguments& arguments) {
 }  // namespace
 
 Command agent_command() {
-  return {"agent", "Plan one host's homes with a coordinator, over NATS",
+  return {"agent", "Plan or dispatch one host's homes with a coordinator, over NATS",
           case_options(
               {server_option(),
                {.name = "--out",
@@ -41,7 +43,9 @@ Command agent_command() {
                {"--stay", "", "Serve one run after another, in place of ending after the first"},
                {"--wait", "SECONDS", "Give up if the coordinator is silent for this long"},
                {"--from", "DIR", "Where to look for the earlier plan of a re-plan, before --out"},
-               {"--stored", "FILE", "A table of home and stored_kwh, read at each re-plan"}}),
+               {"--stored", "FILE", "A table of home and stored_kwh, read at each re-plan"},
+               {"--controls", "DIR", "The folder for the controls of a dispatch (default: --out)"},
+               {"--state", "FILE", "A table of home, stored_kwh and time, read at each dispatch"}}),
           run_agent};
 }
 

@@ -37,7 +37,15 @@ std::vector<Body> one_of_each_kind() {
           AloneOutcome{Matrix(2, 30, 2), 1, 2, 3},
           Final{7, Status::feasible, 0.01},
           Done{},
-          Unable{Unable::Reason::impossible}};
+          Unable{Unable::Reason::impossible},
+          OpenDispatch{1'700'000'000, 30, 15, true, true, 60, 1'700'000'100, 2},
+          Wishes{3, {{{"a"}}, {{0, true, 4, Series(30, 2), Series(30, 3500)}}, Matrix(1, 30, 9)}},
+          Outlook{true,
+                  {Matrix(1, 1, 2), Matrix(1, 1, 3)},
+                  {{PriceStates()}, {{Series(16), {PriceStates()}, 7}}}},
+          Position{Series(30, -1)},
+          Curves{{{{-1, 5}, {0.3, -2}}}, {1}, {2}, 1},
+          Close{}};
 }
 
 TEST(Wire, LaysOutAFrameAsDocumented) {

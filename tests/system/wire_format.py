@@ -6,6 +6,7 @@ from pathlib import Path
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
 NUMBERS = {"u8": "B", "flag": "?", "u16": "H", "u32": "I", "u64": "Q", "i64": "q", "real": "d"}
+SINGLES = {"states": 16, "steps": 256}
 HEADER_BYTES = 36
 
 KINDS = {}
@@ -13,7 +14,7 @@ FIELDS = {}
 for section in PAGE.split("\n### ")[1:]:
     *number, name = section.split("\n")[0].split()
     KINDS.update({int(each): name for each in number})
-    FIELDS[name] = re.findall(r"^\| `(\w+)` \| `(\w+)` \|", section, re.MULTILINE)
+    FIELDS[name] = re.findall(r"^\| `(\w+)` \| `([\w\[\]]+)` \|", section, re.MULTILINE)
 
 
 class Reader:
@@ -32,7 +33,11 @@ class Reader:
             return {name: self.read(each) for name, each in self.fields[kind]}
         if kind in NUMBERS:
             return self.numbers(NUMBERS[kind])[0]
+        if kind in SINGLES:
+            return self.numbers("f", SINGLES[kind])
         size = self.read("u32")
+        if kind.endswith("[]"):
+            return [self.read(kind[:-2]) for _ in range(size)]
         if kind == "series":
             return self.numbers("d", size)
         if kind == "matrix":

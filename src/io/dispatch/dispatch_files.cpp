@@ -8,6 +8,7 @@
 #include <memory>
 #include <nlohmann/json.hpp>
 
+#include "io/dispatch/host_tables.hpp"
 #include "io/plan/summary_text.hpp"
 #include "io/text/clock.hpp"
 #include "io/text/number.hpp"
@@ -53,6 +54,22 @@ double power_at(const std::vector<PowerAtPrice>& curve, double price_per_kwh) {
   const auto above =
       std::ranges::upper_bound(curve, price_per_kwh, {}, &PowerAtPrice::from_price_per_kwh);
   return (above == curve.begin() ? *above : above[-1]).power_kw;
+}
+
+struct HostCounts {
+  std::int64_t homes = 0;
+  std::int64_t homes_on_default = 0;
+  std::vector<std::string> missing;
+};
+
+HostCounts count_hosts(const Dispatch& dispatch) {
+  HostCounts counts;
+  for (const DispatchedHost& host : dispatch.hosts) {
+    counts.homes += host.homes;
+    counts.homes_on_default += host.homes_on_default;
+    if (!host.absence.empty()) counts.missing.push_back(host.name);
+  }
+  return counts;
 }
 
 }  // namespace
@@ -116,16 +133,34 @@ ResultTable forecast_table(const Dispatch& dispatch) {
                       {"pv_kw", std::span(dispatch.pv_kw)}}};
 }
 
+std::vector<ResultTable> dispatch_tables(const Dispatch& dispatch) {
+  std::vector<ResultTable> tables;
+  if (dispatch.hosts.empty()) tables.push_back(controls_table(dispatch));
+  tables.push_back(curve_table(dispatch));
+  tables.push_back(forecast_table(dispatch));
+  if (!dispatch.hosts.empty()) tables.push_back(hosts_table(dispatch));
+  if (!dispatch.held.empty()) tables.push_back(limits_table(dispatch));
+  return tables;
+}
+
 std::string dispatch_json(const Dispatch& dispatch) {
-  const nlohmann::ordered_json summary{{"kind", "dispatch"},
-                                       {"at", zoned(dispatch)},
-                                       {"start", dispatch.horizon.stamps.front()},
-                                       {"slots", dispatch.horizon.slots},
-                                       {"slot_minutes", dispatch.horizon.slot_minutes},
-                                       {"homes", dispatch.homes.size()},
-                                       {"homes_on_default", dispatch.homes_on_default},
-                                       {"seconds", dispatch.seconds},
-                                       {"warnings", dispatch.warnings}};
+  nlohmann::ordered_json summary{{"kind", "dispatch"},
+                                 {"at", zoned(dispatch)},
+                                 {"start", dispatch.horizon.stamps.front()},
+                                 {"slots", dispatch.horizon.slots},
+                                 {"slot_minutes", dispatch.horizon.slot_minutes},
+                                 {"homes", dispatch.homes.size()},
+                                 {"homes_on_default", dispatch.homes_on_default},
+                                 {"seconds", dispatch.seconds},
+                                 {"warnings", dispatch.warnings}};
+  if (dispatch.run != 0) summary["run"] = dispatch.run;
+  if (!dispatch.hosts.empty()) {
+    const HostCounts counts = count_hosts(dispatch);
+    summary["homes"] = counts.homes;
+    summary.erase("homes_on_default");
+    summary["hosts"] = dispatch.hosts.size();
+    summary["hosts_missing"] = counts.missing;
+  }
   return summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
 }
 
@@ -138,6 +173,13 @@ std::string dispatch_text(const Dispatch& dispatch) {
     text +=
         summary_line("Homes", fmt::format("{}, with {} on the safe default", dispatch.homes.size(),
                                           dispatch.homes_on_default.size()));
+  }
+  if (!dispatch.hosts.empty()) {
+    const HostCounts counts = count_hosts(dispatch);
+    text += summary_line("Hosts", fmt::format("{}, with {} missing", dispatch.hosts.size(),
+                                              counts.missing.size())) +
+            summary_line("Homes", fmt::format("{}, with {} on the safe default", counts.homes,
+                                              counts.homes_on_default));
   }
   if (dispatch.curves.empty() || dispatch.curves.front().empty()) return text;
   const std::vector<PowerAtPrice>& now = dispatch.curves.front();

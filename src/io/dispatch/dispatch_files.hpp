@@ -13,6 +13,9 @@ ResultTable controls_table(const Dispatch& dispatch);
 ResultTable curve_table(const Dispatch& dispatch);
 ResultTable forecast_table(const Dispatch& dispatch);
 
+// Those that the dispatch has.
+std::vector<ResultTable> dispatch_tables(const Dispatch& dispatch);
+
 std::string dispatch_json(const Dispatch& dispatch);
 std::string dispatch_text(const Dispatch& dispatch);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ctime>
 
 #include "engine/control/curves.hpp"
 #include "io/text/words.hpp"
@@ -18,16 +19,6 @@ Series sum_of_known(const Matrix& by_home) {
       sums[slot] += std::isnan(by_home(home, slot)) ? 0 : by_home(home, slot);
   }
   return sums;
-}
-
-// Without the latest prices, a spike that has begun is not known to have.
-void warn_of_old_prices(const LiveCase& live, Dispatch& dispatch) {
-  const UnixSeconds end = live.histories.price->end();
-  if (end >= dispatch.at - UnixSeconds{60} * live.dispatch.stale_minutes) return;
-  dispatch.warnings.push_back(fmt::format(
-      "market.history ends at {}, over {} minutes ago (dispatch.stale_minutes), so the forecast "
-      "lacks the latest prices",
-      Zone::named(dispatch.horizon.time_zone).format(end), live.dispatch.stale_minutes));
 }
 
 void name_homes(const Homes& homes, const MeasuredState& state, const HomeOrders& orders,
@@ -49,10 +40,17 @@ void name_homes(const Homes& homes, const MeasuredState& state, const HomeOrders
 
 }  // namespace
 
+UnixSeconds time_to_dispatch(const std::optional<std::string>& at, const Horizon& stated) {
+  return at ? parse_time(*at, Zone::named(stated.time_zone), "the time to dispatch at")
+            : std::time(nullptr);
+}
+
+ReadOptions options_at(const Horizon& stated, UnixSeconds now) {
+  return {.start = slot_start_before(stated, now), .known_until = now, .slots = stated.slots};
+}
+
 LiveCase read_case_at(const CaseReader& reader, UnixSeconds now) {
-  const Horizon stated = reader.horizon();
-  return reader.live(
-      {.start = slot_start_before(stated, now), .known_until = now, .slots = stated.slots});
+  return reader.live(options_at(reader.horizon(), now));
 }
 
 MeasuredState state_at(const LiveCase& live, UnixSeconds now, const FileSystem& files,
@@ -71,25 +69,39 @@ MeasuredState state_at(const LiveCase& live, UnixSeconds now, const FileSystem& 
   return state;
 }
 
-Dispatch dispatch_once(const LiveCase& live, UnixSeconds now, const MeasuredState& state,
-                       OwnForecasts own) {
+Dispatch dispatch_of_homes(const LiveCase& live, UnixSeconds now, const MeasuredState& state,
+                           HomeOrders orders) {
   const Case& problem = live.problem;
-  const int slots = problem.horizon.slots;
-  Dispatcher dispatcher(live, std::move(own));
-  dispatcher.turn(dispatcher.stretch().moment(now, slots), state.stored_kwh, slots);
-  HomeOrders orders = dispatcher.take_orders();
-
   Dispatch dispatch{.at = now,
                     .horizon = problem.horizon,
-                    .curves = sum_curves(orders.controls, slots),
-                    .price_per_kwh = dispatcher.price_forecast_per_kwh(),
+                    .curves = sum_curves(orders.controls, problem.horizon.slots),
                     .load_kw = sum_of_known(orders.load_kw),
                     .pv_kw = sum_of_known(orders.pv_kw),
                     .warnings = problem.warnings};
   dispatch.warnings.insert(dispatch.warnings.end(), state.warnings.begin(), state.warnings.end());
-  warn_of_old_prices(live, dispatch);
   name_homes(problem.homes, state, orders, dispatch);
   dispatch.controls = std::move(orders.controls);
+  return dispatch;
+}
+
+// Without the latest prices, a spike that has begun is not known to have.
+void warn_of_old_prices(const LiveCase& live, Dispatch& dispatch) {
+  const UnixSeconds end = live.histories.price->end();
+  if (end >= dispatch.at - UnixSeconds{60} * live.dispatch.stale_minutes) return;
+  dispatch.warnings.push_back(fmt::format(
+      "market.history ends at {}, over {} minutes ago (dispatch.stale_minutes), so the forecast "
+      "lacks the latest prices",
+      Zone::named(dispatch.horizon.time_zone).format(end), live.dispatch.stale_minutes));
+}
+
+Dispatch dispatch_once(const LiveCase& live, UnixSeconds now, const MeasuredState& state,
+                       OwnForecasts own) {
+  const int slots = live.problem.horizon.slots;
+  Dispatcher dispatcher(live, std::move(own));
+  dispatcher.turn(dispatcher.stretch().moment(now, slots), state.stored_kwh, slots);
+  Dispatch dispatch = dispatch_of_homes(live, now, state, dispatcher.take_orders());
+  dispatch.price_per_kwh = dispatcher.price_forecast_per_kwh();
+  warn_of_old_prices(live, dispatch);
   return dispatch;
 }
 

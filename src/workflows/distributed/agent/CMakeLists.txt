@@ -1,1 +1,2 @@
-sunflock_module(agent DEPENDS sunflock_plan_files sunflock_planning sunflock_transport)
+sunflock_module(agent DEPENDS sunflock_dispatch sunflock_plan_files sunflock_planning
+                              sunflock_transport)

@@ -6,9 +6,7 @@
 #include <array>
 #include <utility>
 
-#include "io/text/limits.hpp"
 #include "sunflock/errors.hpp"
-#include "workflows/distributed/wire/subjects.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -20,19 +18,12 @@ using Reason = wire::Unable::Reason;
 constexpr std::array kRequestKinds{kKind<wire::Open>,         kKind<PriceSignal>,
                                    kKind<wire::AskLeastCost>, kKind<wire::Keep>,
                                    kKind<wire::AskAlone>,     kKind<wire::Final>};
-constexpr UnixSeconds kLatestStart = 7'000'000'000;  // In the year 2191.
-constexpr int kDayMinutes = 1440;
 
 void check_open(const wire::Open& open) {
-  if (open.start < 0 || open.start > kLatestStart || open.slots < 1 ||
-      open.slots > limits::kSlots || open.slot_minutes < 1 || open.slot_minutes > kDayMinutes) {
-    throw Refusal(fmt::format("no horizon has {} slots of {} minutes from Unix time {}", open.slots,
-                              open.slot_minutes, open.start));
-  }
+  check_terms(open.start, open.slots, open.slot_minutes, open.patience_s);
   if (open.past_slots >= open.slots || (open.past_slots > 0 && open.earlier_run == 0)) {
     throw Refusal("past_slots must be less than slots, and 0 without an earlier_run");
   }
-  if (open.patience_s <= 0) throw Refusal("patience_s must be above 0");
 }
 
 }  // namespace
@@ -40,15 +31,21 @@ void check_open(const wire::Open& open) {
 Agent::Agent(Channel& channel, AgentOptions options)
     : channel_(channel),
       options_(std::move(options)),
-      subject_(wire::subject_from(options_.name)) {}
+      replier_(channel, options_.name, options_.log),
+      dispatches_(channel, options_.name, options_.dispatch, options_.log) {}
 
 Ending Agent::serve(double wait_s) {
-  last_request_ = channel_.now();
+  const Instant began = channel_.now();
   while (true) {
     const double limit_s = run_ ? std::min(wait_s, patience_s_) : wait_s;
+    const Instant heard =
+        std::max({began, replier_.last_time(), run_ ? began : dispatches_.last_time()});
+    const Instant until = seconds_after(heard, limit_s);
+    const std::optional<Instant> dispatch_until = dispatches_.patient_until();
     const auto delivery =
-        next_delivery(channel_, seconds_after(last_request_, limit_s), options_.log);
+        next_delivery(channel_, std::min(until, dispatch_until.value_or(until)), options_.log);
     if (!delivery) {
+      if (dispatch_until) return dispatches_.end();
       const bool was_running = std::exchange(run_, nullptr) != nullptr;
       return {.cause = fmt::format("no word from the coordinator for {:g} s{}", limit_s,
                                    was_running ? " in the middle of a run" : "")};
@@ -59,7 +56,7 @@ Ending Agent::serve(double wait_s) {
 
 std::optional<Ending> Agent::take(const Delivery& delivery) {
   if (delivery.kind == Delivery::Kind::connected) {
-    say({}, wire::Hello{});
+    replier_.say({}, wire::Hello{});
     return std::nullopt;
   }
   if (delivery.kind == Delivery::Kind::denied) {
@@ -69,7 +66,10 @@ std::optional<Ending> Agent::take(const Delivery& delivery) {
     return std::nullopt;
   }
   try {
-    return take_frame(wire::parse_frame(delivery.content));
+    const wire::Frame frame = wire::parse_frame(delivery.content);
+    if (!wire::is_of_dispatch(frame.kind)) return take_frame(frame);
+    was_heard_ = was_heard_ || frame.kind == kKind<wire::Outlook>;
+    return dispatches_.take(frame);
   } catch (const Refusal& refusal) {
     refusals_.add(options_.log, "the coordinator", refusal);
     return std::nullopt;
@@ -78,23 +78,19 @@ std::optional<Ending> Agent::take(const Delivery& delivery) {
 
 std::optional<Ending> Agent::take_frame(const wire::Frame& frame) {
   const wire::Place& place = frame.place;
-  const wire::Place& last = last_reply_.place;
+  const wire::Place& last = replier_.last();
   if (std::ranges::count(kRequestKinds, frame.kind) == 0 || place.run == 0 || place.step == 0) {
     throw Refusal(fmt::format("kind {} at step {} is not a request", frame.kind, place.step));
   }
-  if (place.run < last.run && std::exchange(ignored_run_, place.run) != place.run) {
-    options_.log.note(fmt::format("ignoring run {}, which is before {}", place.run, last.run));
-  }
-  if (std::pair(place.run, place.step) <= std::pair(last.run, last.step)) {
-    if (place == last && frame.part == 0) send(channel_, subject_, last_reply_);
-    return std::nullopt;
-  }
+  // It comes beside a dispatch, for hosts of version 1 to answer.
+  if (frame.kind == kKind<wire::Keep> && place.step == 1) return std::nullopt;
+  if (!replier_.is_new(frame)) return std::nullopt;
 
   // Open and Final do not depend on the requests before them.
   const bool is_running = run_ && place.run == last.run;
   const bool follows = place.step == last.step + 1 || frame.kind == kKind<wire::Final>;
   if (frame.kind != kKind<wire::Open> && !(is_running && follows)) {
-    if (frame.part == 0) say(place, wire::Unable{Reason::out_of_step});
+    if (frame.part == 0) replier_.say(place, wire::Unable{Reason::out_of_step});
     return std::nullopt;
   }
   const std::optional<wire::Message> request =
@@ -104,7 +100,7 @@ std::optional<Ending> Agent::take_frame(const wire::Frame& frame) {
   was_heard_ = was_heard_ || place.round > 0;
   run_->check(request->body);
   if (const auto* final = std::get_if<wire::Final>(&request->body)) return close(place, *final);
-  reply(place, run_->answer(*request));
+  replier_.reply(place, run_->answer(*request));
   return std::nullopt;
 }
 
@@ -126,7 +122,7 @@ std::optional<Ending> Agent::open(const wire::Message& request) {
     return give_up(request.place, Reason::impossible, why);
   }
   patience_s_ = terms.patience_s;
-  reply(request.place, run_->answer(request));
+  replier_.reply(request.place, run_->answer(request));
   return std::nullopt;
 }
 
@@ -134,7 +130,7 @@ std::optional<Ending> Agent::close(const wire::Place& place, const wire::Final& 
   const bool was_never_heard = final.token == 0 && place.kept_step == 0;
   const bool is_ours = final.token == run_->token() || was_never_heard;
   if (!is_ours || (place.kept_step != 0 && !run_->keep(place.kept_step))) {
-    say(place, wire::Unable{Reason::out_of_step});
+    replier_.say(place, wire::Unable{Reason::out_of_step});
     return std::nullopt;
   }
   Ending ending{Ending::Kind::saved, final.status};
@@ -150,7 +146,7 @@ std::optional<Ending> Agent::close(const wire::Place& place, const wire::Final& 
       return give_up(place, Reason::cannot_write, error.what());
     }
   }
-  reply(place, wire::Done{});
+  replier_.reply(place, wire::Done{});
   run_.reset();
   return ending;
 }
@@ -159,20 +155,9 @@ Ending Agent::give_up(const wire::Place& place, Reason reason, std::string cause
   Ending::Kind kind = Ending::Kind::bad_input;
   if (reason == Reason::impossible) kind = Ending::Kind::impossible;
   if (reason == Reason::cannot_write) kind = Ending::Kind::cannot_save;
-  reply(place, wire::Unable{reason});
+  replier_.reply(place, wire::Unable{reason});
   run_.reset();
   return {.kind = kind, .cause = std::move(cause)};
-}
-
-void Agent::reply(const wire::Place& place, wire::Body body) {
-  last_reply_ = wire::encode({place, std::move(body)});
-  send(channel_, subject_, last_reply_);
-  last_request_ = channel_.now();
-}
-
-// Unlike a reply, this is not remembered as the answer to the last request.
-void Agent::say(const wire::Place& place, wire::Body body) {
-  send(channel_, subject_, wire::encode({place, std::move(body)}));
 }
 
 }  // namespace sunflock::internal

@@ -15,6 +15,7 @@
 #include "io/output/csv_rows.hpp"
 #include "io/text/name_index.hpp"
 #include "sunflock/errors.hpp"
+#include "workflows/dispatch/dispatch_once.hpp"
 #include "workflows/distributed/cases/nats_section.hpp"
 #include "workflows/distributed/wire/subjects.hpp"
 
@@ -173,19 +174,19 @@ Roster read_roster(const Setting& root, const CaseContext& context, Grid& grid) 
   return roster;
 }
 
-}  // namespace
-
-CoordinatorCase read_coordinator_case(const std::filesystem::path& path,
-                                      const Overrides& overrides) {
-  const Setting root = read_overridden(path, overrides);
+Setting read_coordinator_settings(const std::filesystem::path& path, const Overrides& overrides) {
+  Setting root = read_overridden(path, overrides);
   if (root.find("hosts") == nullptr) {
     throw InputError(root.origin +
                      " has no [hosts], so it is not a coordinator's case: `sunflock split` writes "
                      "one, as coordinator/case.toml");
   }
   check_sections(root, {"horizon", "feeder", "feeders", "inverter_curves", "market", "solar",
-                        "hosts", "solver", "settlement", "envelopes", "nats"});
-  const CaseContext context = read_context(root, FileSystem());
+                        "hosts", "solver", "settlement", "envelopes", "dispatch", "nats"});
+  return root;
+}
+
+CoordinatorCase read_coordinator_sections(const Setting& root, const CaseContext& context) {
   Notes notes;
   Case problem{
       .horizon = context.horizon,
@@ -199,6 +200,29 @@ CoordinatorCase read_coordinator_case(const std::filesystem::path& path,
   notes.heading("hosts", fmt::format("{}, each with a deadline of {:g} s",
                                      counted(roster.hosts.size(), "host"), roster.deadline_s));
   return {std::move(problem), std::move(roster), read_nats(root), std::move(notes.description)};
+}
+
+}  // namespace
+
+CoordinatorCase read_coordinator_case(const std::filesystem::path& path,
+                                      const Overrides& overrides) {
+  const Setting root = read_coordinator_settings(path, overrides);
+  return read_coordinator_sections(root, read_context(root, FileSystem()));
+}
+
+LiveCoordinatorCase read_live_coordinator_case(const std::filesystem::path& path,
+                                               const Overrides& overrides,
+                                               const std::optional<std::string>& at) {
+  const Setting root = read_coordinator_settings(path, overrides);
+  const Horizon stated = read_context(root, FileSystem()).horizon;
+  const UnixSeconds now = time_to_dispatch(at, stated);
+  LiveCase live{.dispatch = read_dispatch(root)};
+  CaseContext context = read_context(root, FileSystem(), options_at(stated, now));
+  context.histories = &live.histories;
+  context.reuse_series = true;
+  CoordinatorCase read = read_coordinator_sections(root, context);
+  live.problem = std::move(read.problem);
+  return {now, std::move(live), std::move(read.roster), std::move(read.nats)};
 }
 
 }  // namespace sunflock::internal

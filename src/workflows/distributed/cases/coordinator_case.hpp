@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "io/case/case_reader.hpp"
+#include "io/case/histories.hpp"
 #include "workflows/distributed/coordinator/roster.hpp"
 #include "workflows/distributed/transport/endpoint.hpp"
 
@@ -22,5 +23,17 @@ struct CoordinatorCase {
 
 CoordinatorCase read_coordinator_case(const std::filesystem::path& path,
                                       const Overrides& overrides = {});
+
+struct LiveCoordinatorCase {
+  UnixSeconds now = 0;
+  LiveCase live;
+  Roster roster;
+  NatsSettings nats;
+};
+
+// The same for a dispatch at a time on the case's clock, or else now.
+LiveCoordinatorCase read_live_coordinator_case(const std::filesystem::path& path,
+                                               const Overrides& overrides,
+                                               const std::optional<std::string>& at);
 
 }  // namespace sunflock::internal

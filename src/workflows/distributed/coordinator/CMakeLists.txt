@@ -1,1 +1,1 @@
-sunflock_module(coordinator DEPENDS sunflock_planning sunflock_transport)
+sunflock_module(coordinator DEPENDS sunflock_dispatch sunflock_planning sunflock_transport)

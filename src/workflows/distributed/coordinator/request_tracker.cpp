@@ -11,11 +11,12 @@ constexpr std::size_t kBytesAroundName = 5;
 
 }  // namespace
 
-RequestTracker::RequestTracker(const Roster& roster, int slots, Channel& channel, const Log& log)
+RequestTracker::RequestTracker(const Roster& roster, int slots, Channel& channel, const Log& log,
+                               std::size_t (*largest_body)(int sites, int slots))
     : channel_(channel), log_(log) {
   for (const HostEntry& host : roster.hosts) {
     host_of_subject_[wire::subject_from(host.name)] = count(peers_);
-    std::size_t most_bytes = wire::largest_body(count(host.sites), slots);
+    std::size_t most_bytes = largest_body(count(host.sites), slots);
     for (const HostSite& listed : host.sites)
       most_bytes += kBytesAroundName + listed.site.bus.size();
     peers_.push_back({host.name, most_bytes});
@@ -36,7 +37,11 @@ void RequestTracker::close(int host) {
 }
 
 void RequestTracker::repeat(const Peer& peer) {
-  if (peer.is_open) send(channel_, wire::subject_to(peer.name), peer.request);
+  if (!peer.is_open) return;
+  send(channel_, wire::subject_to(peer.name), peer.request);
+  // A host of version 1 drops that without a word, but says Unable to this. Later ones ignore it.
+  if (peer.request.kind == wire::kKind<wire::OpenDispatch>)
+    send(channel_, wire::subject_to(peer.name), wire::encode({peer.request.place, wire::Keep{}}));
 }
 
 void RequestTracker::repeat_all() {

@@ -21,7 +21,8 @@ class RequestTracker {
     wire::Body body;
   };
 
-  RequestTracker(const Roster& roster, int slots, Channel& channel, const Log& log);
+  RequestTracker(const Roster& roster, int slots, Channel& channel, const Log& log,
+                 std::size_t (*largest_body)(int sites, int slots) = wire::largest_body);
 
   // Gives the message the host's next step, and replaces the host's open request with it.
   void ask(int host, wire::Message request);

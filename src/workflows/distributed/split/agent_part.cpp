@@ -6,6 +6,7 @@
 
 #include "io/case/context.hpp"
 #include "io/case/toml_text.hpp"
+#include "workflows/distributed/cases/agent_case.hpp"
 #include "workflows/distributed/split/parts.hpp"
 
 namespace sunflock::internal {
@@ -41,6 +42,8 @@ class AgentPart {
     std::string text = fmt::format("\n[homes]\ntable = \"homes.csv\"\ninverter = \"{}\"\n",
                                    is_one_way ? "one_way" : "two_way");
     for (const HomeSeriesAttribute& series : kHomeSeries) text += profile(series);
+    if (const Setting* days = whole_.root.find("homes")->find("forecast_days"))
+      text += fmt::format("forecast_days = {}\n", toml_value(*days));
     return text;
   }
 
@@ -49,10 +52,9 @@ class AgentPart {
     for (const Home* home : homes_) used.insert(home->tariff);
     std::string text;
     for (const int index : used) {
-      const Tariff& tariff = problem_.homes.tariffs[index];
       text += fmt::format("\n[tariffs.{}]\n", toml_key(tariff_name(index))) +
-              prices(index, "import_per_kwh", tariff.import_per_kwh) +
-              prices(index, "export_per_kwh", tariff.export_per_kwh);
+              prices(index, "import_per_kwh", &Tariff::import_per_kwh, &PassedOn::import_share) +
+              prices(index, "export_per_kwh", &Tariff::export_per_kwh, &PassedOn::export_share);
     }
     return text;
   }
@@ -64,19 +66,72 @@ class AgentPart {
     return csv_cell(name) == name ? name : fmt::format("tariff {}", index + 1);
   }
 
-  std::string prices(int tariff, std::string_view key, const Series& values) const {
+  // Whether a tariff is the market's price, scaled and added to. If so, a plan's prices are
+  // written.
+  bool write_wholesale(int tariff, Series Tariff::*side, Series PassedOn::*passed_on) const {
+    if (!whole_.live) return false;
+    const Series& share = whole_.live->histories.tariffs[tariff].*passed_on;
+    if (share.empty()) return false;
+    const SlotClock clock(problem_.horizon, Zone::named(problem_.horizon.time_zone));
+    Series prices(share.size());
+    if (whole_.live->histories.price->fill(clock.starts(), clock.slot_seconds(), prices) <
+        prices.size())
+      return true;
+    const Series& added = whole_.live->problem.homes.tariffs[tariff].*side;
+    const Series& read = problem_.homes.tariffs[tariff].*side;
+    for (int slot = 0; read != added && slot < count(prices); ++slot) {
+      if (std::abs(share[slot] * prices[slot] + added[slot] - read[slot]) > 1e-12) return false;
+    }
+    std::filesystem::remove(folder_ / kWholesaleFile);
+    write_series(folder_ / kWholesaleFile, problem_.horizon, {{"price_per_kwh", &prices}});
+    return true;
+  }
+
+  std::string prices(int tariff, std::string_view key, Series Tariff::*side,
+                     Series PassedOn::*passed_on) const {
     const Setting* all = whole_.root.find("tariffs");
     const Setting* table =
         all == nullptr ? nullptr : all->find(problem_.homes.tariffs[tariff].name);
     const Setting* stated = table == nullptr ? nullptr : table->find(key);
     if (stated == nullptr) return fmt::format("{} = 0\n", key);
     if (!names_files(*stated)) return fmt::format("{} = {}\n", key, toml_value(*stated));
+    if (write_wholesale(tariff, side, passed_on)) {
+      std::string text = fmt::format(R"({} = {{ file = "{}")", key, kWholesaleFile);
+      for (const char* name : {"factor", "add"}) {
+        if (const Setting* term = stated->find(name))
+          text += fmt::format(", {} = {}", name, toml_value(*term));
+      }
+      return text + " }\n";
+    }
+    const Series& values = problem_.homes.tariffs[tariff].*side;
     const std::string file = fmt::format("tariff{}_{}.csv", tariff + 1, key);
     write_series(folder_ / file, problem_.horizon, {{"price_per_kwh", &values}});
     return fmt::format("{} = \"{}\"\n", key, file);
   }
 
+  // The readings that a series was forecast from, unless some home's was given as it is.
+  std::vector<NamedTrack> histories(const HomeSeriesAttribute& series) const {
+    if (!whole_.live || series.history_name.empty()) return {};
+    const Histories& all = whole_.live->histories;
+    const auto& tracks = series.kind == SeriesKind::load ? all.load : all.pv;
+    std::vector<NamedTrack> columns;
+    for (const Home* home : homes_) {
+      const Track* track = tracks[home - problem_.homes.list.data()].get();
+      if (track != nullptr && !track->empty()) {
+        columns.push_back({fmt::format("{} ({})", home->id, series.unit), track});
+      } else if (!series.field.of(*home).empty()) {
+        return {};
+      }
+    }
+    return columns;
+  }
+
   std::string profile(const HomeSeriesAttribute& series) const {
+    if (const std::vector<NamedTrack> columns = histories(series); !columns.empty()) {
+      write_tracks(folder_ / fmt::format("{}.csv", series.history_name),
+                   Zone::named(problem_.horizon.time_zone), whole_.history_until, columns);
+      return fmt::format("{0} = \"{0}.csv\"\n", series.history_name);
+    }
     const std::string_view key = series.name;
     const Setting* stated = whole_.root.find("homes")->find(key);
     if (stated != nullptr && !names_files(*stated)) {
@@ -145,7 +200,8 @@ name = "{}"
 reactive = "{}"  # "series" sends the reactive power of each slot, and "mean" only its mean.
 )",
                                        host.name, reactive_mean ? "mean" : "series");
-  return head + toml_section(whole.root, "horizon") + part.solar() + part.homes() + part.tariffs();
+  return head + toml_section(whole.root, "horizon") + part.solar() + part.homes() + part.tariffs() +
+         toml_section(whole.root, "dispatch");
 }
 
 }  // namespace sunflock::internal

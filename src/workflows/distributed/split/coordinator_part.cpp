@@ -126,7 +126,7 @@ void write_forecast(const fs::path& path, const WholeCase& whole) {
   Series mean_kw(whole.problem.horizon.slots);
   for (const Home& home : homes) {
     const double usable = (1 - whole.solar_margin) * home.inverter_efficiency;
-    for (int slot = 0; slot < count(mean_kw); ++slot) {
+    for (int slot = 0; slot < count(home.load_kw); ++slot) {
       const double pv_kw = home.pv_forecast_kw.empty() ? 0 : usable * home.pv_forecast_kw[slot];
       mean_kw[slot] += (home.load_kw[slot] - pv_kw) / count(homes);
     }
@@ -143,7 +143,7 @@ std::string write_coordinator_part(const fs::path& folder, const WholeCase& whol
   write_forecast(folder / "forecast.csv", whole);
   std::string text = "# The aggregator's side, for `sunflock coordinate`.\nformat = 1\n";
   for (const char* name : {"horizon", "feeder", "feeders", "inverter_curves", "market", "solver",
-                           "settlement", "envelopes"}) {
+                           "settlement", "envelopes", "dispatch"}) {
     text += toml_section(root, name);
   }
   return text + fmt::format(R"(

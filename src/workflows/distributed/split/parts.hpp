@@ -3,10 +3,12 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "io/case/histories.hpp"
 #include "io/case/setting.hpp"
 #include "io/output/csv_writer.hpp"
 #include "model/case.hpp"
@@ -17,6 +19,8 @@ namespace sunflock::internal {
 struct WholeCase {
   Setting root;
   Case problem;
+  std::optional<LiveCase> live;  // As a dispatch reads it, if that would differ.
+  UnixSeconds history_until = 0;
   double solar_margin = 0;
 };
 
@@ -46,6 +50,15 @@ inline void write_series(const std::filesystem::path& path, const Horizon& horiz
   }
   file.close();
 }
+
+struct NamedTrack {
+  std::string title;
+  const Track* track = nullptr;
+};
+
+// The same for readings that end by `until`, with a row for each of their shortest intervals.
+void write_tracks(const std::filesystem::path& path, const Zone& zone, UnixSeconds until,
+                  std::span<const NamedTrack> columns);
 
 std::string write_coordinator_part(const std::filesystem::path& folder, const WholeCase& whole,
                                    std::span<const HostPart> hosts);

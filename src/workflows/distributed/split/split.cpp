@@ -3,12 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <limits>
 #include <map>
 
 #include "engine/network/inverter_output.hpp"
 #include "engine/network/power_flow.hpp"
 #include "engine/solar/margin.hpp"
-#include "io/case/case_reader.hpp"
+#include "io/case/context.hpp"
 #include "io/output/atomic_folder.hpp"
 #include "io/output/output_file.hpp"
 #include "model/parallel.hpp"
@@ -110,6 +111,44 @@ void derate_inverters(Case& problem) {
                   counted(derated, "home"), 100 * least_share));
 }
 
+bool has_key(const Setting& root, std::string_view section, std::string_view key) {
+  const Setting* table = root.find(section);
+  return table != nullptr && table->find(key) != nullptr;
+}
+
+// Whether a dispatch may need more than the series of a plan.
+bool may_have_histories(const Setting& root) {
+  const Setting* tariffs = root.find("tariffs");
+  const auto has_files = [](const Setting& tariff) {
+    return std::ranges::any_of(tariff.items, names_files);
+  };
+  return has_key(root, "homes", "load_history") || has_key(root, "homes", "pv_history") ||
+         (tariffs != nullptr && std::ranges::any_of(tariffs->items, has_files));
+}
+
+WholeCase read_whole_case(const fs::path& path, const Overrides& overrides) {
+  WholeCase whole{read_overridden(path, overrides)};
+  if (!may_have_histories(whole.root)) {
+    whole.problem = read_case(path, overrides);
+    return whole;
+  }
+  const CaseReader reader(path, overrides);
+  whole.live = reader.live({});
+  // An agent has no market.known_until, and its plans must not see what that hides.
+  whole.history_until = has_key(whole.root, "market", "known_until")
+                            ? read_context(whole.root, FileSystem()).known_until
+                            : std::numeric_limits<UnixSeconds>::max();
+  try {
+    whole.problem = reader.read();
+  } catch (const InputError& error) {
+    if (!has_key(whole.root, "homes", "load_history")) throw;
+    whole.problem = whole.live->problem;
+    whole.problem.warnings.push_back(
+        fmt::format("the fleet can be dispatched, but not planned: {}", error.what()));
+  }
+  return whole;
+}
+
 }  // namespace
 
 SplitOutcome split_case(const fs::path& path, const Overrides& overrides, const fs::path& target,
@@ -117,7 +156,7 @@ SplitOutcome split_case(const fs::path& path, const Overrides& overrides, const 
   check_server_options(options.server);
   check_output_folder(target, kUsersFolder);
   const std::string authority = read_authority(options);
-  WholeCase whole{read_overridden(path, overrides), read_case(path, overrides)};
+  WholeCase whole = read_whole_case(path, overrides);
   const Case& problem = whole.problem;
   derate_inverters(whole.problem);
   whole.solar_margin = solar_margin(problem.solar);

@@ -16,6 +16,16 @@ constexpr double kLargestReal = 1e30;
 // The fields after a matrix then need no second copy of it.
 constexpr std::size_t kSpareBytes = 32 << 10;
 
+template <class Real>
+void copy_checked(std::string_view bytes, std::span<Real> values) {
+  if (values.empty()) return;
+  std::memcpy(values.data(), bytes.data(), bytes.size());
+  for (const Real value : values) {
+    if (std::abs(value) <= kLargestReal) continue;
+    throw Refusal(fmt::format("a number is {}: it must be finite and within 1e30", value));
+  }
+}
+
 }  // namespace
 
 void Writer::append(const void* data, std::size_t size) {
@@ -64,14 +74,9 @@ void Reader::count(int& value) {
   value = static_cast<int>(read);
 }
 
-void Reader::reals(std::span<double> values) {
-  if (values.empty()) return;
-  std::memcpy(values.data(), take(values.size_bytes()).data(), values.size_bytes());
-  for (const double value : values) {
-    if (std::abs(value) <= kLargestReal) continue;
-    throw Refusal(fmt::format("a number is {}: it must be finite and within 1e30", value));
-  }
-}
+void Reader::reals(std::span<double> values) { copy_checked(take(values.size_bytes()), values); }
+
+void Reader::singles(std::span<float> values) { copy_checked(take(values.size_bytes()), values); }
 
 void Reader::text(std::string& value) {
   int size = 0;

@@ -31,6 +31,7 @@ class Writer {
   void flag(bool value) { choice(value, true); }
   void count(int value) { integer(static_cast<std::uint32_t>(value)); }
   void real(double value) { append(&value, sizeof value); }
+  void singles(std::span<const float> values) { append(values.data(), values.size_bytes()); }
   void text(const std::string& value);
   void series(const Series& values);
   void matrix(const Matrix& values);
@@ -67,6 +68,7 @@ class Reader {
   void flag(bool& value) { choice(value, true); }
   void count(int& value);
   void real(double& value) { reals({&value, 1}); }
+  void singles(std::span<float> values);
   void text(std::string& value);
   void series(Series& values);
   void matrix(Matrix& values);

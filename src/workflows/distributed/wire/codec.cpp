@@ -72,12 +72,16 @@ void fields(auto& io, Is<AloneOutcome> auto& alone) {
   io.real(shifted);
 }
 
-void fields(auto& io, Is<Outline> auto& outline) {
-  io.integer(outline.token);
-  io.list(outline.sites, [&io](auto& site) {
+void fields(auto& io, Is<std::vector<Site>> auto& sites) {
+  io.list(sites, [&io](auto& site) {
     io.text(site.bus);
     io.choice(site.phases, Phases::abc);
   });
+}
+
+void fields(auto& io, Is<Outline> auto& outline) {
+  io.integer(outline.token);
+  fields(io, outline.sites);
   io.series(outline.weight_kw);
   io.count(outline.flexible_homes);
   io.matrix(outline.reactive_kvar);
@@ -99,6 +103,69 @@ void fields(auto& io, Is<Final> auto& final) {
 
 void fields(auto& io, Is<Unable> auto& unable) {
   io.choice(unable.reason, Unable::Reason::no_earlier_plan);
+}
+
+void fields(auto& io, Is<OpenDispatch> auto& open) {
+  io.integer(open.start);
+  io.count(open.slots);
+  io.count(open.slot_minutes);
+  io.flag(open.three_phase);
+  io.flag(open.shares_feeder);
+  io.real(open.patience_s);
+  io.integer(open.now);
+  io.real(open.price_factor);
+}
+
+void fields(auto& io, Is<Wishes> auto& wishes) {
+  auto& [sites, groups, peak_var] = wishes.sums;
+  io.count(wishes.homes);
+  fields(io, sites);
+  io.list(groups, [&io](auto& group) {
+    auto& [site, is_import, size, homes, watts] = group;
+    io.count(site);
+    io.flag(is_import);
+    io.count(size);
+    io.series(homes);
+    io.series(watts);
+  });
+  io.matrix(peak_var);
+}
+
+void fields(auto& io, Is<std::vector<PriceStates>> auto& list) {
+  io.list(list, [&io](auto& states) {
+    auto& [price, chance, next] = states;
+    io.singles(price);
+    io.singles(chance);
+    for (auto& chances : next) io.singles(chances);
+  });
+}
+
+void fields(auto& io, Is<Outlook> auto& outlook) {
+  auto& [slots, all_bands] = outlook.prices;
+  io.flag(outlook.is_final);
+  for (auto& allowance_kw : outlook.allowance_kw) io.matrix(allowance_kw);
+  fields(io, slots);
+  io.list(all_bands, [&io](auto& bands) {
+    auto& [from, blocks, likely] = bands;
+    io.series(from);
+    fields(io, blocks);
+    io.count(likely);
+  });
+  io.matrix(outlook.price_per_kwh);
+}
+
+void fields(auto& io, Is<Position> auto& position) { io.series(position.grid_kw); }
+
+void fields(auto& io, Is<Curves> auto& curves) {
+  io.list(curves.power, [&io](auto& curve) {
+    io.list(curve, [&io](auto& point) {
+      io.real(point.from_price_per_kwh);
+      io.real(point.power_kw);
+    });
+  });
+  io.series(curves.load_kw);
+  io.series(curves.pv_kw);
+  io.count(curves.homes_on_default);
 }
 
 template <std::size_t Index = 0>
@@ -130,6 +197,12 @@ Message decode(const Encoded& encoded) {
 std::size_t largest_body(int sites, int slots) {
   constexpr std::size_t kFixedFields = 1024;
   return kFixedFields + 2 * sizeof(double) * (sites + std::size_t{1}) * (slots + 1);
+}
+
+// A site has up to 80 groups of wishes, and a slot's curve or bands take less room than they do.
+std::size_t largest_dispatch_body(int sites, int slots) {
+  constexpr int kSitesUnlisted = 64;
+  return 2 * kWishSizes * largest_body(sites + kSitesUnlisted, slots + 2);
 }
 
 void check_shape(const Matrix& values, int rows, int columns, std::string_view field) {

@@ -24,6 +24,7 @@ Message decode(const Encoded& encoded);
 
 // No body for a host with so many sites is longer, the names of its buses aside.
 std::size_t largest_body(int sites, int slots);
+std::size_t largest_dispatch_body(int sites, int slots);
 
 // Throws Refusal unless the field has that shape.
 void check_shape(const Matrix& values, int rows, int columns, std::string_view field);

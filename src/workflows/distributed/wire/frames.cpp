@@ -12,6 +12,9 @@ namespace {
 
 constexpr std::uint32_t kMagic = 0x4B4C4653;  // "SFLK"
 
+// A frame has the version that brought its kind, so that older programs can still plan.
+std::uint16_t version_of(std::uint16_t kind) { return is_of_dispatch(kind) ? 2 : 1; }
+
 void header_fields(auto& io, auto& frame) {
   io.integer(frame.kind);
   io.integer(frame.place.run);
@@ -32,7 +35,7 @@ std::vector<std::string> cut_into_frames(const Encoded& message, std::size_t fra
   for (; frame.part < frame.parts; ++frame.part) {
     Writer header;
     header.integer(kMagic);
-    header.integer(kVersion);
+    header.integer(version_of(message.kind));
     header_fields(header, frame);
     frames[frame.part] = header.take();
     frames[frame.part] += body.substr(frame.part * room, room);
@@ -47,11 +50,12 @@ Frame parse_frame(std::string_view bytes) {
   if (magic != kMagic) throw Refusal("it does not start with SFLK");
   std::uint16_t version = 0;
   reader.integer(version);
-  if (version != kVersion) {
-    throw Refusal(fmt::format("it has version {} of the protocol, not {}", version, kVersion));
-  }
   Frame frame;
   header_fields(reader, frame);
+  if (version != version_of(frame.kind)) {
+    throw Refusal(
+        fmt::format("it has version {} of the protocol, not {}", version, version_of(frame.kind)));
+  }
   if (frame.part >= frame.parts) {
     throw Refusal(fmt::format("it has part {} of only {}", frame.part, frame.parts));
   }

@@ -13,7 +13,6 @@
 
 namespace sunflock::internal::wire {
 
-inline constexpr std::uint16_t kVersion = 1;
 inline constexpr std::size_t kHeaderBytes = 36;
 inline constexpr std::size_t kLeastFrameBytes = 256;  // A server must allow this much.
 

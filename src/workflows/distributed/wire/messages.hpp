@@ -12,6 +12,9 @@
 #include <vector>
 
 #include "model/fleet.hpp"
+#include "model/home_controls.hpp"
+#include "model/meter_wishes.hpp"
+#include "model/price_outlook.hpp"
 #include "model/units.hpp"
 #include "sunflock/summary.hpp"
 
@@ -105,9 +108,48 @@ struct Unable {
 // A host says this unasked each time that it connects, outside any run.
 struct Hello {};
 
+// A dispatch, which came with version 2. Each request is followed by its reply.
+
+struct OpenDispatch {
+  UnixSeconds start = 0;
+  int slots = 0;
+  int slot_minutes = 0;
+  bool three_phase = false;
+  bool shares_feeder = false;  // Without it, no site is named.
+  double patience_s = 0;
+  UnixSeconds now = 0;      // Within the first slot.
+  double price_factor = 1;  // The outlook's prices over those of the market's files.
+};
+
+struct Wishes {
+  int homes = 0;
+  MeterWishes sums;
+};
+
+struct Outlook {
+  bool is_final = false;               // The host stores the controls, and answers with Curves.
+  std::array<Matrix, 2> allowance_kw;  // For each home's export and import.
+  PriceOutlook prices;
+  Matrix price_per_kwh;  // In place of those two: the last ones again, with these states' prices.
+};
+
+struct Position {
+  Series grid_kw;
+};
+
+struct Curves {
+  PowerCurves power;
+  Series load_kw;
+  Series pv_kw;
+  int homes_on_default = 0;
+};
+
+struct Close {};
+
 // A message's kind on the wire is its index here, so new kinds go at the end.
 using Body = std::variant<Hello, Open, Outline, PriceSignal, Sums, AskLeastCost, LeastCost, Keep,
-                          AskAlone, AloneOutcome, Final, Done, Unable>;
+                          AskAlone, AloneOutcome, Final, Done, Unable, OpenDispatch, Wishes,
+                          Outlook, Position, Curves, Close>;
 
 template <class Type, std::uint16_t Index = 0>
 constexpr std::uint16_t find_kind() {
@@ -120,6 +162,8 @@ constexpr std::uint16_t find_kind() {
 
 template <class Type>
 inline constexpr std::uint16_t kKind = find_kind<Type>();
+
+inline bool is_of_dispatch(std::uint16_t kind) { return kind >= kKind<OpenDispatch>; }
 
 struct Message {
   Place place;
