@@ -11,8 +11,8 @@ namespace {
 
 Conditions conditions_of(const SlotOutlook& slot, double price_per_kwh) {
   return {1,
-          slot.load_kw[kAsForecast],
-          slot.sun_kw[kAsForecast],
+          slot.mean_load_kw(),
+          slot.mean_sun_kw(),
           slot.buy.at(price_per_kwh),
           slot.sell.at(price_per_kwh),
           slot.import_limit_kw,

@@ -67,8 +67,7 @@ double better_power_kw(const HomeOutlook& home, const SlotOutlook& slot, double 
   const auto cost = [&](double kw) {
     const double gain = gear.gain_of(kw);
     const double grid_kw =
-        greater(gear.grid_kw(slot.load_kw[kAsForecast], slot.sun_kw[kAsForecast], gain),
-                -slot.export_limit_kw);
+        greater(gear.grid_kw(slot.mean_load_kw(), slot.mean_sun_kw(), gain), -slot.export_limit_kw);
     return grid_kw * (grid_kw > 0 ? slot.buy : slot.sell).at(wholesale_per_kwh) +
            home.wear_per_kwh * gear.discharge_kw(gain) - worth_per_kwh * gain;
   };

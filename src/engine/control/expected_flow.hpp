@@ -14,8 +14,8 @@ class SlotForecast {
  public:
   SlotForecast(const HomeOutlook& home, int slot, double stored_kwh)
       : gear_(home.equipment),
-        load_kw_(home.slots[slot].load_kw[kAsForecast]),
-        sun_kw_(home.slots[slot].sun_kw[kAsForecast]),
+        load_kw_(home.slots[slot].mean_load_kw()),
+        sun_kw_(home.slots[slot].mean_sun_kw()),
         inverter_floor_kw_(load_kw_ - home.inverter_kw),
         highest_kw_(lesser(home.slots[slot].import_limit_kw, load_kw_ + home.inverter_kw)) {
     const double floor_kwh = greater(home.min_kwh, home.slots[slot].reserve_kwh);

@@ -9,10 +9,9 @@
 
 namespace sunflock::internal {
 
-// Load and sun are unsure, so each slot has three scenarios: short of energy, as forecast, and
-// with plenty.
+// Load and sun are unsure, so each slot has three equally likely scenarios: short of energy,
+// in the middle, and with plenty.
 inline constexpr int kScenarios = 3;
-inline constexpr int kAsForecast = 1;
 
 // What a kWh at the meter costs the fleet: fixed + wholesale_share * the wholesale price.
 struct MeterPrice {
@@ -33,8 +32,15 @@ struct SlotOutlook {
   double export_limit_kw = kNoLimit;
   double reserve_kwh = 0;  // The least stored energy at the slot's end.
 
+  double mean_load_kw() const { return mean_of(load_kw); }
+  double mean_sun_kw() const { return mean_of(sun_kw); }
   bool is_sure() const {
     return load_kw.front() == load_kw.back() && sun_kw.front() == sun_kw.back();
+  }
+
+ private:
+  static double mean_of(const std::array<double, kScenarios>& kw) {
+    return kw[1] + (kw[0] + kw[2] - 2 * kw[1]) * (1.0 / kScenarios);
   }
 };
 

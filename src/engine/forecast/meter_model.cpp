@@ -18,10 +18,11 @@ struct Habits {
   double hours_half_life_hours;
   double day_share;  // and what every slot keeps of the last day's.
   double spread;     // From the mean to the low and the high forecast, in standard deviations.
+  double lean;       // How far the middle one leans from the long tail, in spreads.
 };
 
-constexpr Habits kLoadHabits{10, 0.5, 0.3, 0.5, 0.5, 0.25, 3, 0.3, 0.5};
-constexpr Habits kSunHabits{10, 1, 0.1, 0.55, 1.5, 0.4, 10, 0.3, 1};
+constexpr Habits kLoadHabits{10, 0.5, 0.3, 0.5, 0.5, 0.25, 3, 0.3, 0.5, 0.5};
+constexpr Habits kSunHabits{10, 1, 0.1, 0.55, 1.5, 0.4, 10, 0.3, 1, 0.4};
 
 const Habits& habits_of(Metered quantity) {
   return quantity == Metered::load ? kLoadHabits : kSunHabits;
@@ -38,6 +39,7 @@ struct Sums {
   std::array<double, 2> weight{};  // On weekdays, and at weekends.
   std::array<double, 2> kw{};
   double squares = 0;
+  double cubes = 0;
   double least_kw = kNoLimit;
   double most_kw = -kNoLimit;
 
@@ -57,6 +59,7 @@ std::vector<Sums> sum_days(const DayClock& clock, const PastValues& past, double
       sum.weight[kind] += weight;
       sum.kw[kind] += weight * kw;
       sum.squares += weight * kw * kw;
+      sum.cubes += weight * kw * kw * kw;
       sum.least_kw = std::min(sum.least_kw, kw);
       sum.most_kw = std::max(sum.most_kw, kw);
     }
@@ -78,6 +81,18 @@ bool close_gaps(std::vector<Sums>& sums) {
   return true;
 }
 
+// Most days are brighter than the mean, and have less load. What is best to store for them turns
+// on the middle day.
+MeterForecast around(double mean_kw, double spread_kw, double lean, double least_kw,
+                     double most_kw) {
+  const double low_kw = std::max(mean_kw - spread_kw * (1 - lean / 2), least_kw);
+  const double high_kw = std::min(mean_kw + spread_kw * (1 + lean / 2), most_kw);
+  const double room_kw = 2 * std::min(mean_kw - low_kw, high_kw - mean_kw);
+  const double below_kw = std::min(mean_kw - low_kw, room_kw);
+  const double above_kw = std::min(high_kw - mean_kw, room_kw);
+  return {mean_kw, mean_kw - below_kw, mean_kw + below_kw - above_kw, mean_kw + above_kw};
+}
+
 }  // namespace
 
 MeterModel::MeterModel(Metered quantity, const DayClock& clock, const PastValues& past)
@@ -89,8 +104,8 @@ MeterModel::MeterModel(Metered quantity, const DayClock& clock, const PastValues
   const int times = count(sums);
   const auto mean_of = [&](int time, int kind) {
     const Sums& sum = sums[(time + times) % times];
-    return (sum.kw[kind] + habits.other_day_weight * sum.kw[1 - kind]) /
-           (sum.weight[kind] + habits.other_day_weight * sum.weight[1 - kind]);
+    return (sum.kw[kind] + habits.other_sum.kw[1 - kind]) /
+           (sum.weight[kind] + habits.other_sum.weight[1 - kind]);
   };
   times_.resize(times);
   for (int time = 0; time < times; ++time) {
@@ -99,6 +114,9 @@ MeterModel::MeterModel(Metered quantity, const DayClock& clock, const PastValues
     const double variance = std::max(sum.squares / sum.total_weight() - mean_kw * mean_kw, 0.0);
     TimeOfDay& usual = times_[time];
     usual.deviation_kw = std::sqrt(variance);
+    const double third_moment =
+        sum.cubes / sum.total_weight() - mean_kw * (3 * variance + mean_kw * mean_kw);
+    usual.skewness = std::clamp(third_moment / (variance * usual.deviation_kw + 1e-9), -1.0, 1.0);
     usual.least_kw = sum.least_kw;
     usual.most_kw = sum.most_kw;
     // Neighbours only quiet the noise: a step that is the same every day stays sharp.
@@ -165,7 +183,7 @@ bool MeterModel::forecast(const PastValues& past, std::span<const int> slots,
     for (int index = 0; index < count(slots); ++index) {
       is_whole = is_whole && !std::isnan(own_at(index));
       const double kw = std::isnan(own_at(index)) ? 0 : own_at(index);
-      result[index] = {kw, kw, kw};
+      result[index] = {kw, kw, kw, kw};
     }
     return is_whole;
   }
@@ -188,9 +206,8 @@ bool MeterModel::forecast(const PastValues& past, std::span<const int> slots,
     } else if (std::isnan(mean_kw)) {
       mean_kw = std::max(usual + departure, least_kw);
     }
-    const double spread_kw = habits.spread * time.deviation_kw;
-    result[index] = {mean_kw, std::max(mean_kw - spread_kw, std::min(least_kw, mean_kw)),
-                     std::min(mean_kw + spread_kw, std::max<double>(time.most_kw, mean_kw))};
+    result[index] = around(mean_kw, habits.spread * time.deviation_kw, habits.lean * time.skewness,
+                           std::min(least_kw, mean_kw), std::max<double>(time.most_kw, mean_kw));
     of_slot *= slot_decay;
     of_hours *= hours_decay;
   }

@@ -13,10 +13,11 @@ inline constexpr int kMeterHistoryDays = 28;
 
 enum class Metered : std::uint8_t { load, sun };
 
-// What may happen in a slot.
+// What may happen in a slot: three equally likely powers, and their mean.
 struct MeterForecast {
   double mean_kw = 0;
   double low_kw = 0;
+  double middle_kw = 0;
   double high_kw = 0;
 };
 
@@ -41,6 +42,7 @@ class MeterModel {
   struct TimeOfDay {
     std::array<float, 2> mean_kw{};  // On a weekday, and at the weekend.
     float deviation_kw = 0;
+    float skewness = 0;  // From -1 to 1.
     float least_kw = 0;
     float most_kw = 0;
   };

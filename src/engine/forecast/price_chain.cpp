@@ -61,7 +61,8 @@ void add(Steps& sum, const Steps& part, float weight) {
 }
 
 // Counts as chances, with `prior` counted as so many more steps from each state.
-Steps normalised(Steps counts, const Steps& prior, float prior_steps) {
+Steps normalised(const Steps& counted, const Steps& prior, float prior_steps) {
+  Steps counts = counted;
   add(counts, prior, prior_steps);
   ByState totals{};
   for (const ByState& to : counts) {

@@ -165,8 +165,8 @@ void HomeSide::look_ahead(int index, Scratch& scratch) {
     const MeterForecast& load = scratch.load[ahead];
     const MeterForecast& sun = scratch.sun[ahead];
     SlotOutlook& then = outlook.slots[ahead];
-    then = {{load.high_kw, load.mean_kw, load.low_kw},
-            {sun.low_kw, sun.mean_kw, sun.high_kw},
+    then = {{load.high_kw, load.middle_kw, load.low_kw},
+            {sun.low_kw, sun.middle_kw, sun.high_kw},
             meter_price(tariff.import_per_kwh, passed_on.import_share, factor, slot),
             meter_price(tariff.export_per_kwh, passed_on.export_share, factor, slot),
             lower_limit_kw(home.import_limit_kw, home.import_envelope_kw, slot),

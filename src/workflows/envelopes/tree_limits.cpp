@@ -113,7 +113,7 @@ void TreeLimits::survey_voltage(const TreeFlow& flow, int limit, Survey& result)
 
 // No voltage falls past the lower limit, since the ranges hold that too.
 void TreeLimits::survey_sags(const TreeFlow& flow, Survey& result) const {
-  const auto include = [](Sag& total, const Sag part) {
+  const auto include = [](Sag& total, const Sag& part) {
     Sag both;
     for (int lane = 0; lane < kLanes; ++lane) {
       both.inverse_pu[lane] = std::max(total.inverse_pu[lane], part.inverse_pu[lane]);
