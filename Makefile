@@ -1,7 +1,7 @@
 # Short ways into the CMake build. On Debian each target first installs what it lacks, and says so.
 #
 #   make            an optimised build/sunflock, and the library
-#   make demo       plan an example, into build/demo
+#   make demo       plan an example and simulate four weeks of it, into build/demo
 #   make demo-distributed   the same over NATS, with a coordinator and three agents
 #   make test       the C++ and Python tests
 #   make bench      time sunflock beside general solvers
@@ -34,8 +34,9 @@ all:
 
 demo: all
 	rm -rf build/demo
-	build/sunflock init build/demo --quiet
-	build/sunflock plan build/demo/case.toml --out build/demo/plan
+	build/sunflock init build/demo --history --quiet
+	build/sunflock plan build/demo --out build/demo/plan
+	build/sunflock simulate build/demo --from 2024-12-18 --to 2025-01-14 --out build/demo/run
 
 demo-distributed: all
 	@$(INSTALL_PACKAGES) nats
@@ -54,6 +55,7 @@ test: .venv/has-test
 bench: all .venv/has-bench
 	@$(INSTALL_PACKAGES) nats
 	$(PYTHON) -m bench
+	$(PYTHON) -m bench.loop
 	$(PYTHON) -m bench.distributed
 
 experiments: all .venv/has-experiments

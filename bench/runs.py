@@ -65,9 +65,12 @@ class Runner:
     folder: Path
 
     def plan(self, case: Path, *flags: str, repeats: int = 1, name: str = "plan") -> PlanRun:
+        return self.run("plan", case, *flags, repeats=repeats, name=name)
+
+    def run(self, job: str, case: Path, *flags: str, repeats: int = 1, name: str = "") -> PlanRun:
         """From the start of the process to its end. Exit 4 passes, for the cone's sake."""
-        out = self.folder / name
-        command = [str(self.binary), "plan", str(case), "--out", str(out), "--quiet", *flags]
+        out = self.folder / (name or job)
+        command = [str(self.binary), job, str(case), "--out", str(out), "--quiet", *flags]
         quiet = [(os.POSIX_SPAWN_OPEN, 2, os.devnull, os.O_WRONLY, 0)]
         seconds, peak_kib = [], 0
         for _ in range(repeats):
