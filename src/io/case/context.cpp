@@ -6,6 +6,7 @@
 #include <cmath>
 #include <ctime>
 
+#include "io/case/series_checks.hpp"
 #include "sunflock/errors.hpp"
 
 namespace sunflock::internal {
@@ -159,10 +160,11 @@ bool fill_horizon(const Track& track, const Understanding& understanding, std::s
     return true;
   }
   const UnixSeconds time = track.known_until(clock.starts()[slot]);
-  throw InputError(fmt::format("{}: {} has no value for {}, which is in the horizon{}",
+  throw InputError(fmt::format("{}: {} has no value for {}, which is in the horizon{}{}",
                                track.place_of(time, understanding), subject,
                                clock.zone().format(time),
-                               is_inside ? "" : "; it has " + describe_span(track, clock.zone())));
+                               is_inside ? "" : "; it has " + describe_span(track, clock.zone()),
+                               is_inside ? "" : doubt_behind_gap(understanding)));
 }
 
 std::string reuse_warning(std::string_view key, const Understanding& understanding) {

@@ -119,9 +119,10 @@ class MarketReader {
     if (samples.days.empty()) {
       throw InputError(fmt::format(
           "{}: market.history has no whole day of prices that ends by {} (market.known_until); it "
-          "has {}{}{}",
+          "has {}{}{}{}",
           files, zone.format(context_.known_until), describe_span(history_->per_kwh, zone),
-          left_out.empty() ? "" : ", with " + gaps, first_gap()));
+          left_out.empty() ? "" : ", with " + gaps, first_gap(),
+          left_out.empty() ? doubt_behind_gap(history_->understanding) : ""));
     }
     const std::string used = counted(samples.days.size(), "day");
     notes.detail(fmt::format("{} used, {} to {}; {}", used, format_day(samples.days.front()),

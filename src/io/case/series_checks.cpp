@@ -65,6 +65,13 @@ std::string doubt_about_series(std::span<const double> values, const Track& trac
                      clock.zone().format(clock.starts()[free - values.begin()]));
 }
 
+std::string doubt_behind_gap(const Understanding& understanding) {
+  const auto doubt = std::ranges::find_if(understanding.warnings, [](const std::string& warning) {
+    return warning.ends_with('}') && contains_any(warning, {"stamps"});
+  });
+  return doubt == understanding.warnings.end() ? "" : ". Also, " + *doubt;
+}
+
 std::vector<int> days_of_zeros(const DaySamples& samples) {
   std::vector<int> days;
   for (int row = 0; row < count(samples.days); ++row) {

@@ -14,6 +14,9 @@ std::string doubt_about_series(std::span<const double> values, const Track& trac
                                Quantity quantity, const SeriesSource& source,
                                const SlotClock& clock);
 
+// To end an error on times that a file lacks: a doubt about its stamps, which may be why. Or empty.
+std::string doubt_behind_gap(const Understanding& understanding);
+
 // The rows whose values are all 0, unless every row's are.
 std::vector<int> days_of_zeros(const DaySamples& samples);
 

@@ -21,7 +21,10 @@ bool matches_no_home(const HomeTracks& tracks) {
   const HomeSeries& series = *tracks.series;
   const SeriesSource& source = tracks.source;
   if (!series.likeliest_column.empty()) {
-    ask_about_home_series(context.files, cause + " To give every home one series, name its column",
+    const std::string choices =
+        series.names.size() > 1 ? " (" + short_list(series.names, 12) + ')' : "";
+    ask_about_home_series(context.files,
+                          cause + " To give every home one series, name its column" + choices,
                           source.with(&SeriesSource::column, series.likeliest_column), quantity);
   }
   if (series.names.size() == 1 && (rows.homes.size() == 1 || quantity != Quantity::load)) {

@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <cstdlib>
 #include <limits>
 #include <set>
 
 #include "io/output/csv_rows.hpp"
+#include "io/series/question.hpp"
+#include "io/series/times/time_columns.hpp"
 #include "io/text/name_index.hpp"
 #include "io/text/table.hpp"
 #include "io/text/words.hpp"
@@ -24,6 +27,41 @@ NameIndex index_of(const Homes& homes) {
   return NameIndex(std::move(ids));
 }
 
+// In the hour that comes twice, a reading is of the later pass once that has come.
+UnixSeconds moment_of(const Row& row, const TimeColumns& times, const Zone& zone, UnixSeconds now) {
+  const RowTime time = times.read(row);
+  if (time.has_offset()) return time.local - time.offset_seconds;
+  const std::string_view own_zone = times.habits().zone;
+  const auto moments = (own_zone.empty() ? zone : Zone::named(own_zone)).moments(time.local);
+  return moments.last <= now ? moments.last : moments.first;
+}
+
+// As a series' are found. Readings are recent, which shows whether 03/04 is in March or in April.
+std::optional<TimeColumns> find_times(const Table& table, const Zone& zone, UnixSeconds now) {
+  const SeriesSource source{.default_zone = zone};
+  try {
+    return TimeColumns::find(table, source, {});
+  } catch (const Question& question) {
+    if (question.answer().zone) throw InputError(question.cause() + " as an offset in that column");
+  }
+  const auto in_order = [&](DateOrder order) {
+    std::pair found(std::numeric_limits<UnixSeconds>::max(),
+                    TimeColumns::require(table, source, {.date_order = order}));
+    for (const Row& row : table) {
+      try {
+        found.first =
+            std::min(found.first, std::abs(now - moment_of(row, found.second, zone, now)));
+      } catch (const InputError&) {
+        continue;  // The row is named when it is read.
+      }
+    }
+    return found;
+  };
+  const auto [day_first_gap, day_first] = in_order(DateOrder::day_first);
+  const auto [month_first_gap, month_first] = in_order(DateOrder::month_first);
+  return day_first_gap <= month_first_gap ? day_first : month_first;
+}
+
 class StateReader {
  public:
   StateReader(const Table& table, const Homes& homes, const Zone& zone, UnixSeconds now)
@@ -38,6 +76,7 @@ class StateReader {
                      : Table::kAbsent),
         value_(percent_ != Table::kAbsent ? percent_ : table.column("stored_kwh")),
         time_(table.find_column({"time", "timestamp"})),
+        times_(find_times(table, zone, now)),
         state_{std::vector(homes_.size(), kMissing)},
         measured_at_(homes_.size(), kNever) {
     if (id_ == Table::kAbsent) id_ = table.column("home");
@@ -54,6 +93,10 @@ class StateReader {
     if (!faults_.empty()) {
       state_.warnings.push_back(
           fmt::format("{}; {} left out", faults_.front(), counted(faults_.size(), "such row")));
+    }
+    if (percent_ != Table::kAbsent && highest_ > 0 && highest_ <= 1) {
+      state_.warnings.push_back(fmt::format(
+          "{}: no soc_percent is above 1, but a full battery must read 100", table_.name()));
     }
     warn("are not in the case, and get no controls", {removed_.begin(), removed_.end()});
 
@@ -79,8 +122,9 @@ class StateReader {
 
  private:
   UnixSeconds time_of(const Row& row) const {
+    if (times_) return moment_of(row, *times_, zone_, now_);
     if (time_ == Table::kAbsent) return now_;
-    const std::optional<Stamp> stamp = parse_stamp(row.text(time_));
+    const std::optional<Stamp> stamp = parse_stamp(row.text(time_));  // Below a few bad rows.
     if (!stamp) row.fail(time_, "it must be a date and time, such as 2024-06-03T12:00");
     return stamp->in(zone_);
   }
@@ -93,10 +137,10 @@ class StateReader {
       return;
     }
     const UnixSeconds time = time_of(row);
-    const std::optional<double> value = row.optional_number(value_);
+    const double value = row.number_or_missing(value_);
     const double capacity_kwh = homes_[home].battery.capacity_kwh;
-    if (!value || time > now_ || time < measured_at_[home] || capacity_kwh == 0) return;
-    const double kwh = percent_ == Table::kAbsent ? *value : *value / 100 * capacity_kwh;
+    if (std::isnan(value) || time > now_ || time < measured_at_[home] || capacity_kwh == 0) return;
+    const double kwh = percent_ == Table::kAbsent ? value : value / 100 * capacity_kwh;
     if (kwh < 0 || kwh > kMostOverfill * capacity_kwh) {
       row.fail(value_,
                percent_ == Table::kAbsent
@@ -106,6 +150,7 @@ class StateReader {
     }
     state_.stored_kwh[home] = kwh;
     measured_at_[home] = time;
+    highest_ = std::max(highest_, value);
   }
 
   void warn(std::string_view finding, const std::vector<std::string>& homes) {
@@ -123,6 +168,8 @@ class StateReader {
   int percent_;
   int value_;
   int time_;
+  std::optional<TimeColumns> times_;
+  double highest_ = 0;
   MeasuredState state_;
   std::vector<UnixSeconds> measured_at_;
   std::vector<std::string> faults_;

@@ -8,6 +8,12 @@ Question::Question(const std::string& cause, const SeriesSource& answer)
     : InputError(cause + ": " + answer.line()),
       parts_(std::make_shared<const std::pair<std::string, SeriesSource>>(cause, answer)) {}
 
+void raise_doubt(const std::string& cause, const SeriesSource& answer,
+                 std::vector<std::string>& warnings) {
+  if (answer.is_trial) throw Question(cause, answer);
+  warnings.push_back(cause + ": " + answer.line());
+}
+
 void ask_in_full(const Question& first, const std::function<void(const SeriesSource&)>& read) {
   constexpr int kMostTrials = 8;
   std::string causes = first.cause();

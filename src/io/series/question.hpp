@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "io/series/series_source.hpp"
 #include "sunflock/errors.hpp"
@@ -21,6 +22,10 @@ class Question : public InputError {
  private:
   std::shared_ptr<const std::pair<std::string, SeriesSource>> parts_;
 };
+
+// For a guess that may well be right: a warning, but advice on anything else answers it too.
+void raise_doubt(const std::string& cause, const SeriesSource& answer,
+                 std::vector<std::string>& warnings);
 
 // Tries the answer, and gathers the questions that it would lead to. The error names each cause,
 // and its one line answers them all.

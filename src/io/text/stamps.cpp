@@ -220,7 +220,7 @@ std::optional<int> parse_offset(std::string_view text) {
 }
 
 std::pair<std::string_view, std::string_view> split_stamp_range(std::string_view text) {
-  for (const std::string_view dash : {" - ", " \u2013 ", " to "}) {
+  for (const std::string_view dash : {" - ", " \u2013 ", " to ", "\u00A0to\u00A0"}) {
     const std::size_t at = text.find(dash);
     if (at != std::string_view::npos) return {text.substr(0, at), text.substr(at + dash.size())};
   }
@@ -274,7 +274,8 @@ std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
     if (!clock) return std::nullopt;
     stamp = Stamp{stamp->local + *clock, std::nullopt, true};
   }
-  if (scanner.rest().empty()) return stamp;
+  // Some inverters mark summer time, which the zone knows anyway.
+  if (scanner.rest().empty() || trimmed(scanner.rest()) == "dst") return stamp;
   if (stamp->offset_seconds) return std::nullopt;
   stamp->offset_seconds = parse_offset(scanner.rest());
   return stamp->offset_seconds ? stamp : std::nullopt;

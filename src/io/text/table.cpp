@@ -225,6 +225,10 @@ Table::Table(Text text, const TableOptions& options) : content_(std::make_unique
     content.drop_comments();
     return;
   }
+  // A mark for the end of the file, such as "*".
+  if (options.is_series && content.records.size() > 2 &&
+      name_key(content.view(content.records.back())).empty())
+    content.records.pop_back();
   const TableHead head = content.find_head(options);
   if (head.header > 0) content.read_header(head.header);
   if (head.first_row > head.header + 1) content.join_lower_headers(head);

@@ -127,9 +127,24 @@ bool has_one_series_among_others(const Table& table, const std::vector<int>& col
   const auto has_unit = [&](int column) {
     return split_unit(table.header()[column]).unit.has_value();
   };
-  return !std::ranges::all_of(columns, has_unit) && std::ranges::any_of(columns, [&](int column) {
+  const auto named = std::ranges::find_if(columns, [&](int column) {
     return has_unit(column) && names_quantity(table.header()[column], quantity);
   });
+  if (named == columns.end() || std::ranges::all_of(columns, has_unit)) return false;
+  const int rank = rank_as(table.header()[*named], quantity);
+  return std::ranges::none_of(columns, [&](int column) {
+    return column != *named && rank_as(table.header()[column], quantity) >= rank;
+  });
+}
+
+// The direction of a register: E1 and B1 in Australia, or an OBIS code such as 1-1:2.8.0.
+int direction_of_code(std::string_view name) {
+  const std::string_view code = name.substr(name.find_last_of("#:") + 1);
+  if (code.size() == 2 && is_digit(code[1])) return code[0] == 'E' ? 1 : code[0] == 'B' ? -1 : 0;
+  const auto is_obis = [&](std::string_view group) {
+    return code.starts_with(group) && is_one_of(code.substr(2, 2), {"8.", "9.", "29", "7."});
+  };
+  return is_obis("1.") ? 1 : is_obis("2.") ? -1 : 0;
 }
 
 }  // namespace
@@ -139,12 +154,12 @@ int direction_in(std::string_view name) {
       name, {"import",   "imported",  "consumption", "consumed", "usage",        "used",
              "load",     "demand",    "delivered",   "afname",   "verbruik",     "levering",
              "bezug",    "netzbezug", "verbrauch",   "consumo",  "consommation", "soutirage",
-             "prelievo", "forbruk",   "förbrukning"});
-  const bool sends =
-      has_word(name, {"export",      "exported",  "generation", "generated",  "produced",
-                      "production",  "solar",     "pv",         "yield",      "received",
-                      "returned",    "feed",      "injection",  "injectie",   "teruglevering",
-                      "einspeisung", "erzeugung", "ertrag",     "immissione", "vertido"});
+             "prelievo", "forbruk",   "förbrukning", "use",      "pobór"});
+  const bool sends = has_word(
+      name, {"export",     "exported", "generation",    "generated",   "produced",  "production",
+             "solar",      "pv",       "yield",         "received",    "returned",  "feed",
+             "injection",  "injectie", "teruglevering", "einspeisung", "erzeugung", "ertrag",
+             "immissione", "vertido",  "oddanie"});
   return (draws ? 1 : 0) - (sends ? 1 : 0);
 }
 
@@ -157,7 +172,9 @@ int rank_as(std::string_view name, Quantity quantity) {
   if (!unit && !foreign_unit_in(name).empty()) return -8;
   const bool is_amount = has_word(name, {"value", "valeur", "wert", "volume", "energy", "power",
                                          "reading", "state", "quantity"});
-  return (sends ? -4 : 4) * direction_in(name) + (unit ? 2 : 0) + (is_amount ? 1 : 0);
+  const bool is_total = has_word(name, {"today", "daily", "lifetime", "total", "cumulative"});
+  const int direction = direction_in(name) != 0 ? direction_in(name) : direction_of_code(name);
+  return (sends ? -4 : 4) * direction + (unit ? 2 : 0) + (is_amount ? 1 : 0) - (is_total ? 1 : 0);
 }
 
 bool has_ausgrid_categories(const Table& table) {

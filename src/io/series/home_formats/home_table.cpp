@@ -60,6 +60,19 @@ void fill_wide_tracks(const Table& table, const HomeColumns& columns, const Qual
   }
 }
 
+// A running total is large too, but seldom falls.
+bool is_too_large_for_kw(std::span<const double> values) {
+  constexpr double kMostHouseholdKw = 100;
+  int rises = 0;
+  int falls = 0;
+  for (std::size_t index = 1; index < values.size(); ++index) {
+    rises += values[index] > values[index - 1] ? 1 : 0;
+    falls += values[index] < values[index - 1] ? 1 : 0;
+  }
+  const auto large = std::ranges::count_if(values, [](double kw) { return kw > kMostHouseholdKw; });
+  return 4 * large > std::ssize(values) && 10 * std::min(rises, falls) > rises + falls;
+}
+
 class HomeTableReader {
  public:
   HomeTableReader(const Table& table, const SeriesSource& source, Quantity quantity, int file)
@@ -132,12 +145,17 @@ class HomeTableReader {
     const int column = likeliest_column(table_, columns_.values, rank_);
     const std::string reference = column_reference(table_, column);
     if (columns_.home == Table::kAbsent) result_.likeliest_column = reference;
-    const bool is_needed = columns_.is_wide()
-                               ? rank_(columns_.names[std::ranges::find(columns_.values, column) -
-                                                      columns_.values.begin()]) > 0
-                               : result_.names_meters && columns_.values.size() == 1;
-    if (source_.is_trial && is_needed)
+    if (source_.is_trial &&
+        (columns_.is_wide() ? stands_out(column)
+                            : result_.names_meters && columns_.values.size() == 1))
       throw Question("", source_.with(&SeriesSource::column, reference));
+  }
+
+  // Homes may be called load1 and load2, and then none does.
+  bool stands_out(int column) const {
+    const auto index = std::ranges::find(columns_.values, column) - columns_.values.begin();
+    const int rank = rank_(columns_.names[index]);
+    return rank > 0 && std::ranges::count(columns_.names, rank, rank_) == 1;
   }
 
   void read_wide() {
@@ -216,15 +234,41 @@ class HomeTableReader {
                       "solar power used at home",
                       source_.key, names, quantity_ == Quantity::load ? "load" : "solar output"));
     }
-    const bool may_be_energy = has_word(
-        names, {"energy", "energie", "volume", "usage", "consumption", "verbrauch", "interval"});
-    if (columns_.measure == Measure::unshown && may_be_energy &&
-        !source_.cumulative.value_or(false) &&
-        result_.tracks.front().intervals().front().seconds != kHourSeconds) {
-      understanding.warnings.push_back(fmt::format(
-          "{}: {} has no unit and is taken as kW, though it sounds like energy; state its unit: {}",
-          table_.name(), names, source_.advice("unit", "kWh")));
+    if (direction_in(names) == (quantity_ == Quantity::load ? -1 : 1)) {
+      understanding.warnings.push_back(
+          fmt::format("{}: the column {} sounds like what a home {}", source_.key, names,
+                      quantity_ == Quantity::load ? "sends or makes" : "draws"));
     }
+    if (columns_.measure == Measure::unshown && !source_.cumulative.value_or(false) &&
+        !source_.factor)
+      doubt_unshown_unit(names);
+  }
+
+  // A plain table is in kW, but a meter's download seldom is.
+  void doubt_unshown_unit(const std::string& names) {
+    const Track& track = result_.tracks.front();
+    const bool is_power =
+        has_word(names, {"power", "leistung", "puissance", "load", "demand", "pv"}) ||
+        std::ranges::any_of(source_.where, [](const RowChoice& choice) {
+          return has_word(choice.values.front(), {"power"});
+        });
+    const bool is_energy =
+        !is_power &&
+        has_word(names, {"energy", "energie", "volume", "usage", "consumption", "verbrauch",
+                         "interval", "read", "amount", "used", "delivered", "received", "quantity",
+                         "consumo", "consommation", "verbruik", "forbruk"});
+    const bool is_small_unit = source_.is_trial && is_too_large_for_kw(track.values());
+    const bool is_hourly = track.intervals().front().seconds == kHourSeconds;
+    const char* reason = is_small_unit             ? "its values are large for a home"
+                         : is_energy && !is_hourly ? "it sounds like energy"
+                         : contains_any(names, {"(", "["}) && !is_energy
+                             ? "its brackets may hold one"
+                             : nullptr;
+    if (reason == nullptr) return;
+    const std::string unit = fmt::format("{}{}", is_small_unit ? "W" : "kW", is_energy ? "h" : "");
+    raise_doubt(fmt::format("{}: {} has no unit and is taken as kW, though {}; state its unit",
+                            table_.name(), names, reason),
+                source_.with(&SeriesSource::unit, unit), result_.understanding.warnings);
   }
 
   void describe(bool is_wide) {

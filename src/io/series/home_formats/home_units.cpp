@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/series/question.hpp"
 #include "io/series/tables/columns.hpp"
 #include "io/series/tables/interval_columns.hpp"
 #include "io/series/tables/mixed_rows.hpp"
@@ -28,7 +29,9 @@ int find_unit_column(const Table& table, const HomeColumns& found, const Row& fi
   const auto rank = [&](int column) {
     const std::string_view title = table.header()[column];
     const bool is_of_units = names_units(title) && !has_word(title, {"price", "cost"});
-    const bool shows_unit = !names_remarks(title) && unit_mentioned_in(first.text(column));
+    const std::string_view cell = first.text(column);  // A lone W may be a flag, or the west.
+    const bool shows_unit = !names_remarks(title) && (unit_mentioned_in(cell) ||
+                                                      (cell.size() > 1 && PowerUnit::parse(cell)));
     if (!is_of_units && !shows_unit) return std::pair(0, 0);
     const int distance = column - found.values.front();
     return std::pair(is_of_units ? 2 : 1, distance > 0 ? -distance : distance - table.columns());
@@ -115,6 +118,17 @@ void check_is_power(const Table& table, int column, const SeriesSource& source,
   }
 }
 
+void doubt_unknown_unit(const Table& table, const SeriesSource& source, HomeColumns& found) {
+  Row first;
+  table.read(0, first);
+  const int column = find_unit_column(table, found, first);
+  if (column == Table::kAbsent) return;
+  raise_doubt(
+      fmt::format("{}: {} is {}, which is no unit that is known, so kW is taken; state the unit",
+                  first.where(), in_quotes(table.header()[column]), in_quotes(first.text(column))),
+      source.with(&SeriesSource::unit, "kWh"), found.warnings);
+}
+
 }  // namespace
 
 void settle_units(const Table& table, const SeriesSource& source, Quantity quantity,
@@ -138,6 +152,7 @@ void settle_units(const Table& table, const SeriesSource& source, Quantity quant
       if (const auto unit = unit_shown(table, found, column, source, quantity))
         found.units.push_back(*unit);
     }
+    if (found.units.empty() && !is_level) doubt_unknown_unit(table, source, found);
     if (found.units.size() < columns.size())
       found.units.resize(std::min<std::size_t>(found.units.size(), 1));
   }

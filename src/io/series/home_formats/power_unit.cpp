@@ -21,7 +21,12 @@ std::optional<PowerUnit> PowerUnit::parse(std::string_view text) {
 }
 
 TitleParts split_unit(std::string_view title) {
-  const std::size_t mark = title.find_last_of("([_ ");
+  std::size_t mark = title.find_last_of("([_ ");
+  // A program that splits names at their capitals makes k_wh of kWh.
+  if (mark != std::string_view::npos && mark >= 2 && (title[mark] == '_' || title[mark] == ' ') &&
+      title.find_last_of("([_ ", mark - 1) == mark - 2 &&
+      lower_case(title.substr(mark - 1, 1)) == "k")
+    mark -= 2;
   if (const auto unit = PowerUnit::parse(title.substr(mark + 1))) {
     return {mark == std::string_view::npos ? std::string_view() : trimmed(title.substr(0, mark)),
             unit};
@@ -46,7 +51,7 @@ std::optional<PowerUnit> unit_mentioned_in(std::string_view text) {
   if (contains_any(words, {"kwh"})) return PowerUnit::parse("kwh");
   const std::string key = name_key(text);
   const char* const hours = contains_any(key, {"watthour", "wattstunde"}) ? "h" : "";
-  if (contains_any(key, {"kilowatt"})) return PowerUnit::parse(fmt::format("kw{}", hours));
+  if (contains_any(key, {"kilowatt", "kwatt"})) return PowerUnit::parse(fmt::format("kw{}", hours));
   if (contains_any(key, {"megawatt"})) return PowerUnit::parse(fmt::format("mw{}", hours));
   if (*hours != '\0' || contains_any(words, {" watts ", "(watts ", "(watt ", " in watt "}))
     return PowerUnit::parse(fmt::format("w{}", hours));
@@ -85,7 +90,8 @@ std::string_view foreign_unit_in(std::string_view text) {
   if (is_set_apart && is_one_of(key, {"v", "hz", "%", "°c", "°f", "eur", "€", "$", "£", "amps"}))
     return last;
   if (key == "a" && has_word(text, {"current", "strom"})) return last;
-  return is_one_of(key, {"var", "kvar", "varh", "kvarh", "therm", "therms", "ccf", "m3", "m³"})
+  return is_one_of(key, {"var", "kvar", "varh", "kvarh", "therm", "therms", "ccf", "mj", "gj", "m3",
+                         "m³"})
              ? last
              : std::string_view();
 }

@@ -37,6 +37,10 @@ bool names_part_of_price(std::string_view title) {
                           "low", "high", "min", "max", "change"});
 }
 
+bool names_other_goods(std::string_view title) {
+  return has_word(title, {"gas", "coal", "oil", "carbon", "eua"});
+}
+
 bool names_amount(std::string_view title) {
   return has_word(title, {"volume", "load", "demand", "quantity", "generation", "consumption",
                           "menge", "volumen"}) &&
@@ -58,6 +62,7 @@ void prefer_words(const Table& table, std::vector<int>& columns, Words parts) {
 std::vector<int> likely_prices(const Table& table, std::vector<int> columns,
                                const PriceFormat& format, std::optional<PriceUse> use) {
   prefer(table, columns, [](std::string_view title) { return !names_label(title); });
+  prefer(table, columns, [](std::string_view title) { return !names_other_goods(title); });
   prefer_words(table, columns, {format.price_key});
   prefer(table, columns, names_price);
   prefer(table, columns, [](std::string_view title) { return !names_part_of_price(title); });
@@ -135,7 +140,7 @@ void find_region(const Table& table, const std::vector<int>& columns, const Seri
 
 int rank_as_price(std::string_view title, PriceUse use) {
   const bool is_export = contains_any(name_key(title), {"export", "feedin"});
-  if (names_label(title) || names_amount(title)) return -1;
+  if (names_label(title) || names_amount(title) || names_other_goods(title)) return -1;
   return (names_price(title) || names_money(title) ? 4 : 0) +
          (names_wholesale_price(title) ? 2 : 0) +
          (is_export ? (use == PriceUse::feed_in ? 1 : -1) : 0) -
@@ -171,6 +176,16 @@ PriceColumns find_price_columns(const Table& table, std::vector<int> columns,
   }
   std::erase_if(found.others, [&](int column) { return std::ranges::count(found.prices, column); });
   return found;
+}
+
+int rival_price_column(const Table& table, const PriceColumns& columns) {
+  const auto is_rival = [&](int column) {
+    const std::string_view title = table.header()[column];
+    return contains_any(lower_case(title), {"/kwh", "/mwh"}) && !names_price(title) &&
+           !names_part_of_price(title) && !names_other_goods(title) && !has_word(title, {"cost"});
+  };
+  const auto rival = std::ranges::find_if(columns.others, is_rival);
+  return rival == columns.others.end() ? Table::kAbsent : *rival;
 }
 
 std::optional<PriceUnit> price_unit_in(std::string_view text) {

@@ -30,6 +30,9 @@ PriceColumns find_price_columns(const Table& table, std::vector<int> columns,
                                 const SeriesSource& source, const PriceFormat& format,
                                 PriceUse use);
 
+// One that has a price's unit, and lost only for want of the word. Or Table::kAbsent.
+int rival_price_column(const Table& table, const PriceColumns& columns);
+
 // How much a name sounds like the price that is wanted.
 int rank_as_price(std::string_view title, PriceUse use);
 

@@ -82,6 +82,13 @@ PriceFile read_price_table(const Table& table, const SeriesSource& source, Price
   result.understanding.rows = rows.times.size();
   result.understanding.units = {
       fmt::format("{}, in the column {}", unit.name, column_names(table, layout.prices))};
+  const bool is_guess = source.column.empty() && source.region.empty() && format.clock.zone.empty();
+  if (const int rival = is_guess ? rival_price_column(table, columns) : -1; rival >= 0) {
+    result.understanding.warnings.push_back(fmt::format(
+        "{}: {} is taken as the price, but {} could be it too; name the one to read: {}",
+        table.header_place(), column_names(table, layout.prices), column_names(table, {rival}),
+        source.with(&SeriesSource::column, column_reference(table, rival)).line()));
+  }
   layout.flags.report(result.understanding);
   layout.time.report(source, result.understanding);
   clock.report(result.understanding);

@@ -26,6 +26,13 @@ bool has_word_starting_with(std::string_view title, std::string_view key) {
   return false;
 }
 
+// "0.3 kW" and "#VALUE!" are, but not codes such as "309#E1" and "1-1:1.8.0".
+bool is_number_gone_wrong(std::string_view cell) {
+  const std::size_t after = std::min(cell.find_first_not_of("0123456789.,' -"), cell.size());
+  return cell.front() == '#' ||
+         (is_digit(cell.front()) && std::ranges::none_of(cell.substr(after), is_digit));
+}
+
 struct NameMatches {
   std::vector<int> whole;
   std::vector<int> partial;
@@ -164,9 +171,7 @@ std::vector<int> take_out_text_columns(const Table& table, std::vector<int>& col
     for (const int column : columns) {
       const std::string_view cell = row.text(column);
       if (has_numbers[column] || is_missing_value(cell)) continue;
-      // "0.3 kW" and "#VALUE!" are numbers gone wrong.
-      const bool is_number =
-          is_digit(cell.front()) || cell.front() == '#' || parse_number(cell, DecimalMark::point);
+      const bool is_number = is_number_gone_wrong(cell) || parse_number(cell, DecimalMark::point);
       (is_number ? has_numbers : has_words)[column] = true;
     }
   }

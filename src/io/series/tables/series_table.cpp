@@ -42,6 +42,40 @@ void keep_chosen_rows(Table& table, const SeriesSource& source, std::size_t whic
   }
 }
 
+// The "kWh" of "0.3 kWh".
+std::string_view unit_after_number(std::string_view cell) {
+  const std::size_t end = cell.find_last_of("0123456789") + 1;
+  const std::string_view unit = trimmed(cell.substr(end));
+  const std::string key = name_key(unit);
+  const bool is_unit =
+      is_one_of(key, {"w", "kw", "mw", "wh"}) || key.ends_with("kwh") || key.ends_with("mwh");
+  return is_unit && parse_number(cell.substr(0, end), DecimalMark::point) ? unit : "";
+}
+
+// A cell with another unit than its column's first stays as it is, and is refused if it is read.
+void move_units_to_header(Table& table) {
+  constexpr int kMostColumns = 64;
+  if (table.columns() > kMostColumns || table.rows() == 0) return;
+  Row first;
+  table.read_start(0, table.columns(), first);
+  std::vector<std::string> units(table.columns());
+  std::vector<std::string> header(table.header().begin(), table.header().end());
+  for (int column = 0; column < table.columns(); ++column) {
+    units[column] = unit_after_number(first.text(column));
+    if (!units[column].empty()) header[column] += fmt::format(" ({})", units[column]);
+  }
+  if (std::ranges::equal(header, table.header())) return;
+  std::vector<std::string_view> cells(header.size());
+  table.remake_rows(std::move(header), [&](const Row& row, const Table::AddRow& add) {
+    for (int column = 0; column < std::ssize(cells); ++column) {
+      cells[column] = row.text(column);
+      if (unit_after_number(cells[column]) == units[column])
+        cells[column].remove_suffix(units[column].size());
+    }
+    add(cells);
+  });
+}
+
 }  // namespace
 
 Table open_series_table(Text text, const SeriesSource& source,
@@ -66,6 +100,7 @@ void shape_series_table(Table& table, const SeriesSource& source) {
   for (std::size_t which = 0; which < source.where.size(); ++which)
     keep_chosen_rows(table, source, which);
   spread_interval_columns(table, source);
+  move_units_to_header(table);
 }
 
 void refuse_table_options(const SeriesSource& source, const std::string& file,

@@ -38,6 +38,17 @@ TimeKind kind_of_numbering(std::string_view title) {
   return kind;
 }
 
+// As in "Time (America/Chicago)".
+std::string_view zone_name_in(std::string_view title) {
+  for (const char* area : {"Africa/", "America/", "Asia/", "Australia/", "Europe/", "Pacific/"}) {
+    const std::size_t at = title.find(area);
+    if (at == std::string_view::npos) continue;
+    const std::string_view name = title.substr(at, title.find_first_of(")],; ", at) - at);
+    if (Zone::find(name)) return name;
+  }
+  return {};
+}
+
 }  // namespace
 
 std::optional<Stamp> parse_stamp_cell(std::string_view text, DateOrder order) {
@@ -115,16 +126,18 @@ TimeKind time_kind(std::string_view title, std::string_view cell) {
 }
 
 bool names_a_start(std::string_view title) {
-  return has_word(title, {"from", "von", "anfang", "van", "début", "debut", "inicio"}) ||
+  return has_word(title,
+                  {"from", "von", "anfang", "van", "début", "debut", "inicio", "fra", "från"}) ||
          contains_any(name_key(title), {"start", "begin"});
 }
 
 bool names_an_end(std::string_view title) {
   const std::string key = name_key(title);
-  return has_word(title,
-                  {"to", "bis", "end", "ende", "ending", "until", "he", "tot", "fin", "hasta"}) ||
+  return has_word(title, {"to", "bis", "end", "ende", "ending", "until", "he", "tot", "fin",
+                          "hasta", "til"}) ||
          key.ends_with("end") || key.starts_with("end") ||
-         contains_any(key, {"endtime", "intervalend", "periodend"});
+         contains_any(key,
+                      {"endtime", "intervalend", "periodend", "intervallende", "periodenende"});
 }
 
 std::string_view zone_in_title(std::string_view title) {
@@ -148,11 +161,14 @@ std::string_view zone_in_title(std::string_view title) {
                                           Alias{"mpt", "America/Denver"},
                                           Alias{"pdt", "America/Los_Angeles"},
                                           Alias{"ppt", "America/Los_Angeles"}};
+  const std::string_view name = contains_any(title, {"in UTC"}) ? "" : zone_name_in(title);
+  if (!name.empty()) return name;
   const std::vector<std::string> words = words_of(title);
   for (const auto& [word, zone] : kAliases) {
     if (std::ranges::count(words, word) > 0) return zone;
   }
-  if (!has_word(title, {"utc", "gmt"})) return {};
+  if (!has_word(title, {"utc", "gmt"}) && !title.starts_with("UTC") && !title.starts_with("GMT"))
+    return {};
   const std::size_t sign = title.find_first_of("+-");
   if (sign == std::string_view::npos) return "UTC";
   const std::string_view offset = title.substr(sign, title.find_first_of(")] ", sign) - sign);

@@ -33,7 +33,38 @@ int find_zone_column(const Table& table) {
         is_one_of(key, {"tz", "utcoffset", "gmtoffset", "tzoffset"}))
       return column;
   }
+  if (table.columns() > kColumnsForZone) return Table::kAbsent;
+  Row first;
+  table.read_start(0, table.columns(), first);
+  for (int column = 0; column < table.columns(); ++column) {
+    const std::string_view cell = first.text(column);
+    if (!cell.empty() && (cell == "GMT" || zone_in_title(cell) == cell)) return column;
+  }
   return Table::kAbsent;
+}
+
+// A column called "local time" that shows another time than the one which is read.
+int find_local_twin(const Table& table, int stamp, DateOrder order) {
+  Row first;
+  table.read(0, first);
+  const auto own = parse_stamp(first.text(stamp), order);
+  for (int column = 0; own && column < std::min(table.columns(), kColumnsForZone); ++column) {
+    const std::string_view title = table.header()[column];
+    if (!has_word(title, {"local"}) || names_an_end(title)) continue;
+    const auto other = parse_stamp(first.text(column), order);
+    if (other && other->has_clock && own->has_clock && other->local != own->local) return column;
+  }
+  return Table::kAbsent;
+}
+
+// Without the time at which the file was made, which may be on any clock.
+std::string titles_about_rows(const Table& table) {
+  std::string titles;
+  for (const std::string& cell : title_cells(table)) {
+    if (!has_word(cell, {"created", "generated", "exported", "downloaded", "printed"}))
+      titles += cell + ' ';
+  }
+  return titles;
 }
 
 // As in "Date (dd/mm/yyyy)".
@@ -231,34 +262,45 @@ bool TimeColumns::runs_up_to_midnight() const {
 }
 
 void TimeColumns::report(const SeriesSource& source, Understanding& understanding) const {
-  const std::string titles = title_text(*table_);
+  const std::string titles = titles_about_rows(*table_);
   if (!layout_.common_date.empty())
     understanding.assumptions.push_back("the rows are taken to be of " + layout_.common_date);
   const bool titles_tell_of_ends = contains_any(
       name_key(titles), {"intervalend", "periodend", "hourending", "endofinterval", "endofthe"});
   if (!is_side_shown_ && !source.cumulative.value_or(false) &&
       (titles_tell_of_ends || runs_up_to_midnight())) {
-    understanding.warnings.push_back(fmt::format(
-        "{}: stamps are taken as starts, but {}; state which they are: {}", table_->name(),
-        titles_tell_of_ends ? "the titles speak of ends"
-                            : "they run up to midnight, as the ends of intervals do",
-        source.advice("stamps", "end")));
+    raise_doubt(
+        fmt::format("{}: stamps are taken as starts, but {}; state which they are", table_->name(),
+                    titles_tell_of_ends ? "the titles speak of ends"
+                                        : "they run up to midnight, as the ends of intervals do"),
+        source.with(&SeriesSource::stamps, StampSide::end), understanding.warnings);
   }
   if (source.zone || !habits_.zone.empty()) return;
   const std::string_view unknown = unknown_zone_in(table_->header()[marking_column()]);
   const std::string_view hinted = zone_in_title(titles);
-  if (unknown.empty() && hinted.empty()) return;
+  const int twin = source.time_columns.empty()
+                       ? find_local_twin(*table_, layout_.stamp, habits_.date_order)
+                       : Table::kAbsent;
+  if (unknown.empty() && hinted.empty() && twin == Table::kAbsent) return;
   Row row;
   table_->read(0, row);
   const RowTime first = read(row);
+  if (first.has_offset()) return;
   const Zone& zone = source.default_zone;
-  if (first.has_offset() ||
-      (unknown.empty() && Zone::named(hinted).to_unix(first.local) == zone.to_unix(first.local)))
-    return;
-  understanding.warnings.push_back(fmt::format(
-      "{}: the stamps are taken on the clock of {}, but the file speaks of {}; state its zone: {}",
-      table_->name(), zone.name(), unknown.empty() ? hinted : unknown,
-      source.advice("time_zone", unknown.empty() ? std::string(hinted) : zone.name())));
+  const Zone likely = unknown.empty() && !hinted.empty() ? Zone::named(hinted) : zone;
+  const std::string taken =
+      fmt::format("{}: the stamps are taken on the clock of {}", table_->name(), zone.name());
+  if (!unknown.empty() || likely.to_unix(first.local) != zone.to_unix(first.local)) {
+    raise_doubt(fmt::format("{}, but the file speaks of {}; state its zone", taken,
+                            unknown.empty() ? hinted : unknown),
+                source.with(&SeriesSource::zone, likely), understanding.warnings);
+  } else if (twin != Table::kAbsent && hinted.empty()) {
+    raise_doubt(
+        fmt::format("{}, but {} shows other times; name the column to read", taken,
+                    in_quotes(table_->header()[twin])),
+        source.with(&SeriesSource::time_columns, std::vector{column_reference(*table_, twin)}),
+        understanding.warnings);
+  }
 }
 
 std::vector<int> TimeColumns::other_columns() const {

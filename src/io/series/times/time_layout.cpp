@@ -92,6 +92,18 @@ std::string date_in_titles(const Table& table) {
   return dates.size() == 1 ? dates.front() : "";
 }
 
+// The last one that stands among a title's words: "Results for 19.06.2025".
+std::string date_among_titles(const Table& table) {
+  const std::string titles = title_text(table);
+  std::string date;
+  for (std::size_t at = 0, end = 0; at < titles.size(); at = end + 1) {
+    end = std::min(titles.find(' ', at), titles.size());
+    const std::string word = titles.substr(at, end - at);
+    if (time_kind("", word) == TimeKind::date) date = word;
+  }
+  return date;
+}
+
 class LayoutFinder {
  public:
   LayoutFinder(const Table& table, const SeriesSource& source)
@@ -186,6 +198,11 @@ class LayoutFinder {
     }
     if (ranked.empty()) return {Table::kAbsent, Table::kAbsent};
     std::sort(ranked.begin(), ranked.end());
+    // An end in UTC says more than a time that may be a start or an end.
+    const auto utc_end = std::ranges::find(ranked, 2, &std::pair<int, int>::first);
+    if (kind == TimeKind::stamp && ranked.front().first == 1 && utc_end != ranked.end() &&
+        source_.time_columns.empty() && !names_a_start(table_.header()[ranked.front().second]))
+      return {utc_end->second, Table::kAbsent};
     const auto end = std::find_if(ranked.begin(), ranked.end(), [&](const auto& other) {
       return other.first == ranked.front().first + 2;
     });
@@ -365,10 +382,15 @@ void ask_for_times(const Table& table, const SeriesSource& source) {
   }
   if (source.date.empty() && !find_time_candidates(table).empty()) {
     const std::string cause = row.where() + ": the rows have times of day, but no date";
-    if (date_in_name(table.name()).empty())
-      throw InputError(cause + "; state it, as in " + source.advice("date", "2024-01-31"));
-    throw Question(cause + "; if it is the one in the file's name, say so",
-                   source.with(&SeriesSource::date, std::string(kDateInFileName)));
+    if (!date_in_name(table.name()).empty()) {
+      throw Question(cause + "; if it is the one in the file's name, say so",
+                     source.with(&SeriesSource::date, std::string(kDateInFileName)));
+    }
+    if (const std::string date = date_among_titles(table); !date.empty()) {
+      throw Question(cause + "; if it is the one in the title, say so",
+                     source.with(&SeriesSource::date, date));
+    }
+    throw InputError(cause + "; fill it in: " + source.advice("date", "YYYY-MM-DD"));
   }
   const int named = source.time_columns.empty()
                         ? table.find_column({"time", "timestamp", "datetime", "date"})
