@@ -25,8 +25,8 @@ def add_curve(engine, name, voltages_pu, shares):
 @pytest.mark.parametrize(
     ("feeder", "curves", "nominal_volts", "source_pu", "high_pu"),
     [
-        ("csiro-lvft/L/Master.dss", "australia_a", 230, 1.03, 1.07),
-        ("smart-ds-5257/Master.dss", "ieee1547_b", None, 1.05, 1.08),
+        ("csiro-lvft/L/Master.dss", "australia_a", 230, 1.03, 1.035),
+        ("smart-ds-5257/Master.dss", "ieee1547_b", None, 1.05, 1.06),
     ],
 )
 def test_plans_hold_under_opendss_inverter_controls(
