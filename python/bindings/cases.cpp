@@ -35,7 +35,10 @@ void bind_cases(nb::module_& module) {
   module.def("market_cost", market_cost_in, Unlocked());
   module.def("solar_margin", solar_margin_in, Unlocked());
   module.def(
-      "write_example", [](const std::filesystem::path& folder) { api::write_example(folder); },
+      "write_example",
+      [](const std::filesystem::path& folder, bool history) {
+        api::write_example(folder, {}, history);
+      },
       Unlocked());
 }
 

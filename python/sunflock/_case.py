@@ -69,7 +69,10 @@ def _keys_and_values(settings: Settings) -> Iterator[tuple[str, object]]:
             yield name, value
 
 
-def write_example(folder: FilePath) -> Path:
-    """Writes a commented case with synthetic series into a new folder, and gives its case file."""
-    _core.write_example(folder)
+def write_example(folder: FilePath, *, history: bool = False) -> Path:
+    """Writes a commented case with synthetic series into a new folder, and gives its case file.
+
+    With `history`, the homes have six weeks of readings, so that it can be simulated.
+    """
+    _core.write_example(folder, history)
     return Path(folder) / "case.toml"

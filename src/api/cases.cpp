@@ -55,11 +55,12 @@ Findings check(const CaseSource& source) {
 }
 
 Findings write_example(const std::filesystem::path& folder,
-                       const std::optional<FeederSource>& feeder) {
+                       const std::optional<FeederSource>& feeder, bool with_history) {
+  const ExampleSeries series = with_history ? ExampleSeries::readings : ExampleSeries::forecasts;
   const ExampleOutline example =
-      feeder ? internal::write_example(folder, feeder->path,
+      feeder ? internal::write_example(folder, series, feeder->path,
                                        {feeder->base_kv, feeder->source_bus, feeder->source_pu})
-             : internal::write_example(folder);
+             : internal::write_example(folder, series);
   return {fmt::format("{} on {} buses", counted(example.homes, "home"), example.buses),
           example.warnings};
 }

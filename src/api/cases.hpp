@@ -26,9 +26,10 @@ struct Findings {
 Findings check(const CaseSource& source);
 
 // Writes a commented case with synthetic series into a new or empty folder. With a feeder, which
-// must be on disk, it has a home at each of its loads.
+// must be on disk, it has a home at each of its loads. With history, the homes have six weeks of
+// readings in place of a forecast, so that it can be dispatched and simulated.
 Findings write_example(const std::filesystem::path& folder,
-                       const std::optional<FeederSource>& feeder = {});
+                       const std::optional<FeederSource>& feeder = {}, bool with_history = false);
 
 struct Figure {
   double value = 0;

@@ -19,6 +19,7 @@ constexpr UnixSeconds kExampleStart = 1'736'863'200;  // 2025-01-15T00:00:00+10:
 constexpr int kExampleOffsetSeconds = 10 * kHourSeconds;
 constexpr int kExampleSlotSeconds = kDaySeconds / kExampleSlots;
 constexpr int kExampleHistoryDays = 90;
+constexpr int kExampleReadingDays = 42;
 constexpr int kExampleSolarSamples = 1000;
 constexpr int kExampleDecimals = 4;
 
@@ -63,8 +64,8 @@ radius = 0.005  # How far forecast errors may stray from the history.
 # Each home's peak is {load_percent:.3g}% of the load at its place, which the feeder can carry.
 [homes]
 table = "homes.csv"
-load_kw = "synthetic_load.csv"  # A column for each home.
-pv_forecast_kw = "synthetic_pv.csv"  # A home with no column has no panels.
+{load_key} = "synthetic_load.csv"  # A column for each home.
+{pv_key} = "synthetic_pv.csv"  # A home with no column has no panels.
 
 # The homes' table names each home's tariff. A price holds from its time to the next.
 [tariffs.time_of_use]
@@ -115,7 +116,7 @@ void write_homes_table(const path& file, const ExampleFleet& fleet) {
 }
 
 // A column for each home whose row is not all zero.
-void write_home_series(const path& file, const Matrix& power_kw) {
+void write_home_series(const path& file, const Matrix& power_kw, int first_slot) {
   std::vector<int> homes;
   std::vector<std::string> columns{"time"};
   for (int home = 0; home < power_kw.rows(); ++home) {
@@ -125,7 +126,7 @@ void write_home_series(const path& file, const Matrix& power_kw) {
   }
   CsvWriter table(file, columns);
   for (int slot = 0; slot < power_kw.columns(); ++slot) {
-    CsvRows& row = table.row().cell(example_stamp(slot));
+    CsvRows& row = table.row().cell(example_stamp(first_slot + slot));
     for (const int home : homes) row.number(power_kw(home, slot), kExampleDecimals);
     row.end_row();
   }
@@ -149,13 +150,19 @@ void write_histories(const path& folder) {
 }
 
 // `note` says where the feeder is from.
-ExampleOutline write_case_files(const path& folder, const FeederFile& feeder,
+ExampleOutline write_case_files(const path& folder, ExampleSeries series, const FeederFile& feeder,
                                 const std::string& file, const FeederOptions& options,
                                 std::string_view note) {
-  const ExampleFleet fleet = make_example_fleet(feeder);
+  ExampleFleet fleet = make_example_fleet(feeder);
+  const bool has_readings = series == ExampleSeries::readings;
+  if (has_readings) {
+    fleet.load_kw = synthetic_load_readings(fleet.load_kw, kExampleReadingDays);
+    fleet.pv_forecast_kw = synthetic_solar_readings(fleet.pv_forecast_kw, kExampleReadingDays);
+  }
+  const int first_slot = has_readings ? -kExampleReadingDays * kExampleSlots : 0;
   write_homes_table(folder / "homes.csv", fleet);
-  write_home_series(folder / "synthetic_load.csv", fleet.load_kw);
-  write_home_series(folder / "synthetic_pv.csv", fleet.pv_forecast_kw);
+  write_home_series(folder / "synthetic_load.csv", fleet.load_kw, first_slot);
+  write_home_series(folder / "synthetic_pv.csv", fleet.pv_forecast_kw, first_slot);
   write_histories(folder);
   write_file(folder / "case.toml",
              fmt::format(kCaseTemplate, fmt::arg("start", example_stamp(0)),
@@ -163,6 +170,8 @@ ExampleOutline write_case_files(const path& folder, const FeederFile& feeder,
                                                         feeder_keys(file, options, fleet.phases))),
                          fmt::arg("voltage_min", fleet.voltage_min_pu),
                          fmt::arg("voltage_max", fleet.voltage_max_pu),
+                         fmt::arg("load_key", has_readings ? "load_history" : "load_kw"),
+                         fmt::arg("pv_key", has_readings ? "pv_history" : "pv_forecast_kw"),
                          fmt::arg("history_days", kExampleHistoryDays),
                          fmt::arg("load_percent", 100 * fleet.load_scale)));
   return {count(fleet.homes), count(feeder.feeder.buses), fleet.warnings};
@@ -188,23 +197,24 @@ FeederFile write_baran_wu(const path& file, const FeederOptions& options) {
 
 }  // namespace
 
-ExampleOutline write_example(const path& folder) {
+ExampleOutline write_example(const path& folder, ExampleSeries series) {
   AtomicFolder staged(folder, kUsersFolder);
   const FeederOptions options{.base_kv = kBaranWuKv, .source_bus = "1", .source_pu = 1};
   const FeederFile feeder = write_baran_wu(staged.path() / "lines.csv", options);
   ExampleOutline outline = write_case_files(
-      staged.path(), feeder, "lines.csv", options,
+      staged.path(), series, feeder, "lines.csv", options,
       "Baran and Wu's 33-bus feeder (1989). MATPOWER, pandapower and OpenDSS files work too.");
   staged.commit();
   return outline;
 }
 
-ExampleOutline write_example(const path& folder, const path& feeder, const FeederOptions& options) {
+ExampleOutline write_example(const path& folder, ExampleSeries series, const path& feeder,
+                             const FeederOptions& options) {
   const FeederFile file = read_feeder({}, feeder, options);
   AtomicFolder staged(folder, kUsersFolder);
-  ExampleOutline outline =
-      write_case_files(staged.path(), file, std::filesystem::weakly_canonical(feeder), options,
-                       "Read as " + file.format + ". The homes replace the file's own loads.");
+  ExampleOutline outline = write_case_files(
+      staged.path(), series, file, std::filesystem::weakly_canonical(feeder), options,
+      "Read as " + file.format + ". The homes replace the file's own loads.");
   staged.commit();
   return outline;
 }

@@ -63,6 +63,33 @@ Matrix synthetic_solar_shapes(int homes) {
   return shapes;
 }
 
+Matrix synthetic_load_readings(const Matrix& usual_kw, int days) {
+  Dice dice(5);
+  Matrix readings(usual_kw.rows(), days * kExampleSlots);
+  for (int home = 0; home < readings.rows(); ++home) {
+    double level = 1;
+    for (int slot = 0; slot < readings.columns(); ++slot) {
+      if (slot % kExampleSlots == 0) level = dice.between(0.7, 1);
+      readings(home, slot) = usual_kw(home, slot % kExampleSlots) * level * dice.between(0.8, 1.1);
+    }
+  }
+  return readings;
+}
+
+Matrix synthetic_solar_readings(const Matrix& clear_kw, int days) {
+  Dice dice(6);
+  Matrix readings(clear_kw.rows(), days * kExampleSlots);
+  double cloud = 0;
+  for (int slot = 0; slot < readings.columns(); ++slot) {
+    if (slot % kExampleSlots == 0) cloud = 0.3 * cloud + 0.6 * std::pow(dice.between(0, 1), 3);
+    const double share = 1 - std::min(cloud * dice.between(0.6, 1.4), 0.9);
+    for (int home = 0; home < readings.rows(); ++home) {
+      readings(home, slot) = clear_kw(home, slot % kExampleSlots) * share;
+    }
+  }
+  return readings;
+}
+
 Matrix synthetic_prices(int days) {
   Dice dice(3);
   Matrix prices(days, kExampleSlots);

@@ -16,6 +16,11 @@ Matrix synthetic_load_shapes(int homes);
 // A row for each home, as a fraction of its panels' rating. Roofs face different ways.
 Matrix synthetic_solar_shapes(int homes);
 
+// Readings of the days before a usual one, with a row for each home. Each day has its own level
+// and noise, and for the sun its own clouds, which all homes share.
+Matrix synthetic_load_readings(const Matrix& usual_kw, int days);
+Matrix synthetic_solar_readings(const Matrix& clear_kw, int days);
+
 // Wholesale prices per kWh, a row for each day: a midday dip, an evening peak and rare spikes.
 Matrix synthetic_prices(int days);
 
