@@ -10,7 +10,18 @@ from .parts import HEADER, Benchmark
 from .runs import Runner
 from .shared import ROOT, shared_folder
 
-USUAL_PARTS = ["peers", "scale", "threads", "rounds", "features", "networks", "warm", "step"]
+USUAL_PARTS = [
+    "peers",
+    "scale",
+    "threads",
+    "rounds",
+    "limits",
+    "ipopt",
+    "features",
+    "networks",
+    "warm",
+    "step",
+]
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .shared import ROOT, has_shared, shared_folder
@@ -41,6 +41,28 @@ class Cases:
             command = [sys.executable, "-B", "-m", "bench.portfolio", str(folder)]
             subprocess.run(command, cwd=ROOT, check=True)
         return folder / "case.toml", sorted(folder.glob("*/case.toml"))
+
+    def street(self, limit: str, homes: int) -> Path:
+        """One synthetic tree, on which the upper `voltage` limit or the `ratings` bind."""
+        synthetic = replace(self, shared=None)
+        return synthetic.fleet(homes, limit)
+
+    def hard_pairs(self) -> dict[str, tuple[Path, Path]]:
+        """Trees on which many limits bind, each after one with a tenth of its homes."""
+        pairs = {}
+        for limit in ("voltage", "ratings"):
+            if self.shared is not None:
+                pairs[f"`{limit}-1000`"] = self._hard(f"{limit}-100"), self._hard(f"{limit}-1000")
+            name = f"A synthetic street of 3,000, {limit} binding"
+            pairs[name] = self.street(limit, 300), self.street(limit, 3000)
+        return pairs
+
+    def hard_feeders(self) -> dict[str, Path]:
+        names = ("town", "enwl-feed-in") if self.shared else ()
+        return {f"`{name}`": self._hard(name) for name in names}
+
+    def _hard(self, name: str) -> Path:
+        return Path(f"{self.shared}/cases/hard/{name}/case.toml")
 
     def _made(self, kind: str, name: str, *options: str) -> Path:
         """In a process of its own, since a child inherits its parent's peak of memory."""

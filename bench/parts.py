@@ -10,10 +10,22 @@ from itertools import pairwise
 from pathlib import Path
 
 from .cases import Cases
-from .runs import PEERS, PeerRun, PlanRun, Runner, Timing, in_turn, peer_solve_seconds, settings
+from .runs import (
+    PEERS,
+    PeerRun,
+    PlanRun,
+    Runner,
+    Timing,
+    in_turn,
+    peer_solve,
+    peer_solve_seconds,
+    settings,
+)
 
 HEADER = "| What | Measured | Figure |\n|---|---|---|"
 PLANS_A_TURN = 5
+SLACK = settings("feeder.ratings=false", "feeder.voltage_min_pu=0.5", "feeder.voltage_max_pu=1.5")
+IPOPT_LIMIT_S = 120
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,14 @@ def ratio_row(what: str, measured: str, ratio: float) -> Row:
 
 def describe(run: PlanRun) -> str:
     return f"{run.timing}, {run.rounds} rounds, {run.summary['status']}"
+
+
+def describe_work(run: PlanRun) -> str:
+    return f"{run.processor}, {run.rounds} rounds"
+
+
+def work_ratio(run: PlanRun, other: PlanRun) -> float:
+    return run.processor.median / other.processor.median
 
 
 @dataclass
@@ -119,6 +139,52 @@ class Benchmark:
             case = self.cases.reference("ieee33")
             run = self.runner.plan(case, *settings(setting), repeats=self.repeats)
             yield Row(f"`ieee33`, `{setting}`", str(run.timing), f"{run.rounds} rounds")
+
+    def _plan_on_one_thread(self, case: Path, *flags: str) -> partial[PlanRun]:
+        return partial(self.runner.plan, case, "--threads", "1", *flags)
+
+    def limits(self) -> Iterator[Row]:
+        for name, (small, large) in self.cases.hard_pairs().items():
+            few, bound, slack = in_turn(
+                self.repeats,
+                self._plan_on_one_thread(small),
+                self._plan_on_one_thread(large),
+                self._plan_on_one_thread(large, *SLACK),
+            )
+            measured = f"{describe_work(bound)}; slack {describe_work(slack)}"
+            yield ratio_row(f"{name}, over slack", measured, work_ratio(bound, slack))
+            what = "The same, over a tenth of the homes"
+            yield ratio_row(what, describe_work(few), work_ratio(bound, few))
+        for name, case in self.cases.hard_feeders().items():
+            bound, slack, enveloped = in_turn(
+                self.repeats,
+                self._plan_on_one_thread(case),
+                self._plan_on_one_thread(case, *SLACK),
+                self._plan_on_one_thread(case, *settings("envelopes.write=true")),
+            )
+            measured = f"{describe_work(bound)}; slack {describe_work(slack)}"
+            yield ratio_row(f"{name}, over slack", measured, work_ratio(bound, slack))
+            what = "The same with envelopes, over without"
+            yield ratio_row(what, str(enveloped.processor), work_ratio(enveloped, bound))
+
+    def ipopt(self) -> Iterator[Row]:
+        ieee33 = self.cases.reference("ieee33")
+        for name, case, flags in (
+            ("`ieee33`", ieee33, []),
+            ("`ieee33`, `voltage_max_pu=1.02`", ieee33, settings("feeder.voltage_max_pu=1.02")),
+            ("A synthetic street of 100, voltage binding", self.cases.street("voltage", 100), []),
+            ("The same, ratings binding", self.cases.street("ratings", 100), []),
+        ):
+            own = self.runner.plan(case, "--threads", "1", *flags, repeats=self.repeats)
+            peer = peer_solve(case, "IPOPT", "--time-limit", str(IPOPT_LIMIT_S), *flags)
+            what = f"{name}: Ipopt over sunflock"
+            measured = f"{describe_work(own)}, cost {own.summary['objective']:.2f}; Ipopt "
+            measured += f"{Timing([peer['solve_seconds']])}, "
+            if peer["status"] != "optimal":
+                yield Row(what, measured + peer["status"])
+                continue
+            ratio = peer["solve_seconds"] / own.processor.median
+            yield ratio_row(what, f"{measured}cost {peer['objective']:.2f}", ratio)
 
     def features(self) -> Iterator[Row]:
         odd = self.runner.plan(self.cases.fleet(1500, "burn69"), repeats=self.repeats)

@@ -38,6 +38,7 @@ class PlanRun:
     peak_bytes: int
     summary: dict[str, Any]
     folder: Path
+    processor: Timing
 
     @property
     def rounds(self) -> int:
@@ -72,18 +73,19 @@ class Runner:
         out = self.folder / (name or job)
         command = [str(self.binary), job, str(case), "--out", str(out), "--quiet", *flags]
         quiet = [(os.POSIX_SPAWN_OPEN, 2, os.devnull, os.O_WRONLY, 0)]
-        seconds, peak_kib = [], 0
+        seconds, processor_s, peak_kib = [], [], 0
         for _ in range(repeats):
             shutil.rmtree(out, ignore_errors=True)
             started = time.perf_counter()
             process = os.posix_spawn(self.binary, command, os.environ, file_actions=quiet)
             _, status, usage = os.wait4(process, 0)
             seconds.append(time.perf_counter() - started)
+            processor_s.append(usage.ru_utime + usage.ru_stime)
             peak_kib = max(peak_kib, usage.ru_maxrss)
             if (code := os.waitstatus_to_exitcode(status)) not in (0, 4):
                 raise subprocess.CalledProcessError(code, command)
         summary = json.loads((out / "summary.json").read_text())
-        return PlanRun(Timing(seconds), 1024 * peak_kib, summary, out)
+        return PlanRun(Timing(seconds), 1024 * peak_kib, summary, out, Timing(processor_s))
 
     def follow_a_day(self, case: Path) -> tuple[Solves, Solves]:
         """A kept planner's solves and new planners', from warm_solve/driver.cpp."""
@@ -100,7 +102,9 @@ def in_turn(repeats: int, *runs: Callable[[], PlanRun]) -> list[PlanRun]:
     first = [run() for run in runs]
     for _ in range(repeats - 1):
         for result, run in zip(first, runs, strict=True):
-            result.timing.seconds.extend(run().timing.seconds)
+            again = run()
+            result.timing.seconds.extend(again.timing.seconds)
+            result.processor.seconds.extend(again.processor.seconds)
     return first
 
 
@@ -109,12 +113,13 @@ def settings(*pairs: str) -> list[str]:
 
 
 def peer_solve_seconds(case: Path, solver: str) -> float | None:
-    """The time of one central solve, or nothing if it reached no answer.
+    """The time of one central solve, or nothing if it reached no answer."""
+    answer = peer_solve(case, solver)
+    return float(answer["solve_seconds"]) if answer["status"].startswith("optimal") else None
 
-    It runs in a process of its own, since a child inherits its parent's peak of memory.
-    """
-    command = [sys.executable, "-m", "bench.central", str(case), "--solver", solver]
-    answer = json.loads(subprocess.check_output(command, text=True))
-    if not answer["status"].startswith("optimal"):
-        return None
-    return float(answer["solve_seconds"])
+
+def peer_solve(case: Path, solver: str, *flags: str) -> dict[str, Any]:
+    """In a process of its own, since a child inherits its parent's peak of memory."""
+    command = [sys.executable, "-m", "bench.central", str(case), "--solver", solver, *flags]
+    one_thread = os.environ | {"OMP_NUM_THREADS": "1"}
+    return dict(json.loads(subprocess.check_output(command, text=True, env=one_thread)))

@@ -1,6 +1,6 @@
 """Writes a synthetic case of the same size and kind as a reference case, which it stands in for.
 
-    python -m bench.synthetic ieee33|uk75|burn69|fleet FOLDER [--homes N] [--seed N]
+    python -m bench.synthetic ieee33|uk75|burn69|fleet|voltage|ratings FOLDER [--homes N] [--seed N]
 
 Nothing in it is measured. The files are plain enough for bench.central to read.
 """
@@ -8,8 +8,9 @@ Nothing in it is measured. The files are plain enough for bench.central to read.
 from __future__ import annotations
 
 import argparse
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -17,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Line = tuple[str, str, str, str]
 
 START = datetime.fromisoformat("2020-01-15T00:00:00+10:00")
 HOURS = np.arange(48) / 2 + 0.25
@@ -39,13 +41,24 @@ class Kind:
     source_pu: float = 1.0
     voltage_pu: tuple[float, float] = (0.95, 1.05)
     is_odd: bool = False  # With negative prices, and a feed-in tariff above the import price.
+    is_one_tree: bool = False  # More homes get a longer feeder of thicker cable.
+    rating_over_load: float | None = None  # Each line's rating, over the peak load below it.
+
+    def sized(self, homes: int) -> Kind:
+        if not self.is_one_tree:
+            return self
+        line_ohm = self.line_ohm * (self.homes / homes) ** 2
+        return replace(self, homes_a_feeder=homes, buses_a_feeder=homes, line_ohm=line_ohm)
 
 
+STREET = Kind(100, 100, 100, 0.4, 0.002, source_pu=1.06, voltage_pu=(0.94, 1.1), is_one_tree=True)
 KINDS = {
     "ieee33": Kind(33, 33, 32, 12.66, 0.35, houses=50),
     "uk75": Kind(75, 75, 150, 0.4, 0.0026, source_pu=1.05, voltage_pu=(0.94, 1.1)),
     "fleet": Kind(1500, 1500, 68, 12.66, 0.05),
     "burn69": Kind(60, 1500, 68, 12.66, 0.05, is_odd=True),
+    "voltage": STREET,
+    "ratings": replace(STREET, line_ohm=0.0004, rating_over_load=1.1),
 }
 
 
@@ -66,8 +79,8 @@ def write_series(path: Path, names: list[str], start: datetime, values: Array) -
     write_table(path, ["time", *names], rows)
 
 
-def write_feeders(folder: Path, kind: Kind, homes: int, random: np.random.Generator) -> list[str]:
-    """Each is a trunk with short spurs, from bus 1. Gives each home's bus."""
+def draw_lines(kind: Kind, homes: int, random: np.random.Generator) -> list[Line]:
+    """Each feeder is a trunk with short spurs, from bus 1. Parents come first."""
     feeders = -(-homes // kind.homes_a_feeder)
     lines = []
     for feeder in range(feeders):
@@ -78,12 +91,28 @@ def write_feeders(folder: Path, kind: Kind, homes: int, random: np.random.Genera
             r_ohm = kind.line_ohm * random.uniform(0.5, 1.5)
             x_ohm = r_ohm * (0.7 if kind.base_kv > 1 else 0.25)
             lines.append((parent, names[-1], f"{r_ohm:.4g}", f"{x_ohm:.4g}"))
-    write_table(folder / "lines.csv", ["from", "to", "r_ohm", "x_ohm"], lines)
-    return [lines[line][1] for line in random.integers(len(lines), size=homes)]
+    return lines
 
 
-def write_homes(folder: Path, kind: Kind, buses: list[str], random: np.random.Generator) -> None:
-    """Three homes in five have panels and a battery."""
+def write_lines(
+    path: Path, kind: Kind, lines: list[Line], buses: list[str], load_kw: Array
+) -> None:
+    header = ["from", "to", "r_ohm", "x_ohm"]
+    if kind.rating_over_load is None:
+        return write_table(path, header, lines)
+    below_kw: dict[str, Array] = defaultdict(lambda: np.zeros(len(load_kw)))
+    for bus, own_kw in zip(buses, load_kw.T, strict=True):
+        below_kw[bus] += own_kw
+    for parent, bus, *_ in reversed(lines):
+        below_kw[parent] += below_kw[bus]
+    peaks_kw = (max(below_kw[line[1]].max(), 1) for line in lines)
+    ratings = (f"{kind.rating_over_load * peak_kw:.5g}" for peak_kw in peaks_kw)
+    rows = ((*line, rating) for line, rating in zip(lines, ratings, strict=True))
+    write_table(path, [*header, "rating_kva"], rows)
+
+
+def write_homes(folder: Path, kind: Kind, buses: list[str], random: np.random.Generator) -> Array:
+    """Three homes in five have panels and a battery. Gives the loads, a column for each home."""
     count = len(buses)
     ids = [f"h{home + 1}" for home in range(count)]
     size = np.where(np.arange(count) % 5 < 3, random.uniform(0.6, 1.4, count), 0) * kind.houses
@@ -109,6 +138,7 @@ def write_homes(folder: Path, kind: Kind, buses: list[str], random: np.random.Ge
     from_noon = HOURS[:, None] - random.uniform(11, 13, count)
     pv_kw = 5.5 * size * np.maximum(np.cos(from_noon * np.pi / 13), 0) ** 1.5
     write_series(folder / "pv.csv", ids, START, pv_kw.round(3))
+    return np.asarray(load_kw)
 
 
 def write_histories(folder: Path, kind: Kind, random: np.random.Generator) -> None:
@@ -165,12 +195,14 @@ radius = 0.005
 
 def write_case(name: str, folder: Path, homes: int | None = None, seed: int = 0) -> Path:
     """Gives the case file, which is written last."""
-    kind = KINDS[name]
-    homes = homes or kind.homes
+    homes = homes or KINDS[name].homes
+    kind = KINDS[name].sized(homes)
     random = np.random.default_rng(seed)
     folder.mkdir(parents=True, exist_ok=True)
     write_histories(folder, kind, random)
-    write_homes(folder, kind, write_feeders(folder, kind, homes, random), random)
+    lines = draw_lines(kind, homes, random)
+    buses = [lines[line][1] for line in random.integers(len(lines), size=homes)]
+    write_lines(folder / "lines.csv", kind, lines, buses, write_homes(folder, kind, buses, random))
     (folder / "case.toml").write_text(case_text(kind, homes), encoding="utf-8")
     return folder / "case.toml"
 

@@ -18,8 +18,8 @@ def main() -> None:
         "--solver",
         action="append",
         type=str.upper,
-        choices=[*CONE_SOLVERS, "SCIP"],
-        help="repeatable; SCIP keeps the binaries (default: CLARABEL)",
+        choices=[*CONE_SOLVERS, "SCIP", "IPOPT"],
+        help="repeatable; SCIP keeps the binaries, IPOPT the AC power flow (default: CLARABEL)",
     )
     parser.add_argument("--gap", type=float, default=1e-4)
     parser.add_argument("--time-limit", type=float, default=math.inf, metavar="SECONDS")
@@ -28,7 +28,12 @@ def main() -> None:
     case = read_case(arguments.case, arguments.set)
     for solver in arguments.solver or ["CLARABEL"]:
         model = build(case, binaries=solver == "SCIP")
-        solution = solve(model, solver, arguments.gap, arguments.time_limit)
+        if solver == "IPOPT":
+            from .exact_flow import solve_exact_flow  # Late, as only the benchmark has CasADi.
+
+            solution = solve_exact_flow(model, arguments.gap, arguments.time_limit)
+        else:
+            solution = solve(model, solver, arguments.gap, arguments.time_limit)
         figures = {key: value for key, value in vars(solution).items() if not key.endswith("_kw")}
         print(json.dumps({"solver": solver, **figures}), flush=True)
 

@@ -8,7 +8,15 @@ import numpy as np
 import pandas as pd
 from opendssdirect import dss
 
-from .cases import STAMP, STREET_EXPORT_KW, STREET_MAX_PU, UK75_MASTER, UK75_SOURCE_PU, Run, audit_of
+from .cases import (
+    STAMP,
+    STREET_EXPORT_KW,
+    STREET_MAX_PU,
+    UK75_MASTER,
+    UK75_SOURCE_PU,
+    Run,
+    audit_of,
+)
 
 BASE_VOLTS = 400 / 3**0.5
 

@@ -39,7 +39,7 @@ TEST(Rounds, StopAtTheirLimitWithTheBestPlanSoFar) {
   const Plan plan = plan_case(problem);
   EXPECT_EQ(plan.summary.rounds, 2);
   EXPECT_EQ(plan.summary.stop_reason, "max_rounds");
-  EXPECT_EQ(plan.summary.status, Status::not_converged);
+  EXPECT_EQ(plan.summary.status, Status::feasible);
   EXPECT_TRUE(plan.summary.has_plan);
 }
 

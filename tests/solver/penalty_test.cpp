@@ -16,13 +16,12 @@ Matrix prices(double first = 0.1, double second = 0.1) {
 }
 
 void adapt_for(AdaptivePenalty& penalty, int rounds, const Residuals& residuals) {
-  for (int round = 0; round < rounds; ++round) penalty.adapt(residuals, 1, prices());
+  for (int round = 0; round < rounds; ++round) penalty.adapt(residuals, prices());
 }
 
-TEST(Penalty, StartsAtTheBaseWithoutOverRelaxation) {
+TEST(Penalty, StartsAtTheBase) {
   const AdaptivePenalty penalty(kPriceScale, 0, prices());
   EXPECT_EQ(penalty.per_kwh(), (Series{kBase, kBase}));
-  EXPECT_EQ(penalty.relaxation(), 1);
 }
 
 TEST(Penalty, StaysAboveThePriceTimesTheCurvature) {
@@ -43,7 +42,7 @@ TEST(Penalty, RampsUpToItsEndAndReturnsAtOnce) {
   penalty.ramp(prices());
   EXPECT_DOUBLE_EQ(penalty.per_kwh()[0], tuning::kRampRate * kBase);
   for (int round = 0; round < 500; ++round) penalty.ramp(prices());
-  EXPECT_DOUBLE_EQ(penalty.per_kwh()[0], tuning::kHighestRamp * kBase);
+  EXPECT_DOUBLE_EQ(penalty.per_kwh()[0], tuning::kLargestPenaltyMultiple * kBase);
   adapt_for(penalty, 1, {.primal = {100, 100}, .dual = {0, 0}});
   EXPECT_EQ(penalty.per_kwh(), (Series{kBase, kBase}));
 }
@@ -52,7 +51,7 @@ TEST(Penalty, DoublesTheCurvatureWhileTheResidualsGrow) {
   AdaptivePenalty penalty(kPriceScale, 10, prices());
   for (int round = 1; round <= 2 * tuning::kStabilityRounds; ++round) {
     const Series residual(2, round);
-    penalty.adapt({residual, residual}, 1, prices());
+    penalty.adapt({residual, residual}, prices());
   }
   EXPECT_DOUBLE_EQ(penalty.per_kwh()[0], 2 * 10 * 0.1);
 }

@@ -80,12 +80,10 @@ TEST_F(Stopping, AsksForARampOnceOnlyTheOscillationIsLeft) {
   now.aggregator_gap = 5;
   bound_at(90);  // The homes' part is 5.
   next_round();
-  rule.measure_oscillation();
   EXPECT_FALSE(rule.should_ramp());
   now.round = 40;
   bound_at(94.5);  // And now 0.5.
   next_round();
-  rule.measure_oscillation();
   EXPECT_TRUE(rule.should_ramp());
 }
 

@@ -35,7 +35,7 @@ MarketStep::MarketStep(const Market& market, double slot_hours,
       gram_(vertices_.rows(), vertices_.rows()),
       gains_(vertices_.rows()),
       shares_(vertices_.rows()),
-      qp_(vertices_.rows(), SmallQp::Domain::simplex) {
+      qp_(vertices_.rows()) {
   std::ranges::copy(past_port_kw, port_kw_.begin());
   centre_port_ = port_kw_;
 }

@@ -9,13 +9,12 @@
 
 namespace sunflock::internal {
 
-SmallQp::SmallQp(int capacity, Domain domain)
-    : domain_(domain), factor_(capacity * capacity), face_minimum_(capacity), work_(capacity) {
+SmallQp::SmallQp(int capacity)
+    : factor_(capacity * capacity), face_minimum_(capacity), work_(capacity) {
   free_.reserve(capacity);
 }
 
 void SmallQp::solve(const double* g, int stride, std::span<const double> b, std::span<double> x) {
-  if (x.size() > work_.size()) *this = SmallQp(2 * count(x), domain_);
   free_.clear();
   for (int i = 0; i < count(x); ++i) {
     if (x[i] > 0) free_.push_back(i);
@@ -31,14 +30,6 @@ void SmallQp::solve(const double* g, int stride, std::span<const double> b, std:
     if (entered < 0 || pivots == 19 + 5 * count(x)) return;
     free_.push_back(entered);
   }
-}
-
-double SmallQp::inverse_form(std::span<const double> u) {
-  for (int i = 0; i < count(free_); ++i) work_[i] = u[free_[i]];
-  back_substitute(work_.data());
-  double form = 0;
-  for (int i = 0; i < count(free_); ++i) form += work_[i] * u[free_[i]];
-  return form;
 }
 
 void SmallQp::factorise(const double* g, int stride) {
@@ -66,10 +57,9 @@ void SmallQp::back_substitute(double* vector) const {
 void SmallQp::minimise_on_face(std::span<const double> b) {
   const int size = count(free_);
   // On the simplex a constant in b changes nothing, and taking it out saves digits.
-  const double centre = domain_ == Domain::simplex ? b[free_.front()] : 0;
+  const double centre = b[free_.front()];
   for (int i = 0; i < size; ++i) face_minimum_[i] = b[free_[i]] - centre;
   back_substitute(face_minimum_.data());
-  if (domain_ == Domain::orthant) return;
 
   std::fill_n(work_.begin(), size, 1.0);
   back_substitute(work_.data());

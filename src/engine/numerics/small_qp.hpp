@@ -5,20 +5,14 @@
 
 namespace sunflock::internal {
 
-// Minimises x' G x / 2 - b' x over x >= 0, for a small positive definite G, by a primal active-set
-// method. A warm start usually needs one factorisation. Only a program above the capacity
-// allocates.
+// Minimises x' G x / 2 - b' x over the x >= 0 that sum to 1, for a small positive definite G, by a
+// primal active-set method. A warm start usually needs one factorisation.
 class SmallQp {
  public:
-  enum class Domain { orthant, simplex };  // On the simplex, x also sums to 1.
-
-  SmallQp(int capacity, Domain domain);
+  explicit SmallQp(int capacity);
 
   // G is row-major with `stride` between rows. x holds a feasible start, and then the solution.
   void solve(const double* g, int stride, std::span<const double> b, std::span<double> x);
-
-  // u' G^-1 u over the variables that the last solution left positive.
-  double inverse_form(std::span<const double> u);
 
  private:
   void factorise(const double* g, int stride);
@@ -28,7 +22,6 @@ class SmallQp {
   int most_attractive(const double* g, int stride, std::span<const double> b,
                       std::span<const double> x) const;
 
-  Domain domain_;
   std::vector<int> free_;
   std::vector<double> factor_;
   std::vector<double> face_minimum_;

@@ -30,6 +30,7 @@ Admm::Admm(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& inputs,
               .restart = true,
               .mode_pull = tuning::kModePull,
               .turns = tuning::kTurns},
+      penalty_before_repair_(signal_.penalty_per_kwh),
       consensus_kw_(fleet.proposal().grid_kw),
       relaxed_kw_(consensus_kw_),
       last_price_(consensus_kw_),
@@ -54,9 +55,8 @@ double Admm::find_price_scale() const {
   return scale > 0 ? scale : 1;
 }
 
-void Admm::set_penalty(std::span<const double> penalty_per_kwh, double relaxation) {
+void Admm::set_penalty(std::span<const double> penalty_per_kwh) {
   std::ranges::copy(penalty_per_kwh, signal_.penalty_per_kwh.begin());
-  signal_.relaxation = relaxation;
 }
 
 // With x the homes' power, z the consensus, y the prices, k the penalty and S the weights:
@@ -74,6 +74,39 @@ void Admm::price_start() {
   }
 }
 
+void Admm::begin_repair(double margin_share) {
+  penalty_before_repair_ = signal_.penalty_per_kwh;
+  std::ranges::fill(signal_.penalty_per_kwh, tuning::kRepairPenaltyMultiple * price_scale_);
+  signal_.restart = true;
+  aggregator_.begin_repair(margin_share);
+}
+
+void Admm::end_repair() {
+  set_penalty(penalty_before_repair_);
+  signal_.restart = true;
+  aggregator_.end_repair(signal_.price_per_kwh);
+}
+
+void Admm::price_proposal() {
+  consensus_kw_ = fleet_.proposal().grid_kw;
+  step_aggregator();
+}
+
+// A price of minus the penalty asks a home for its weight in extra power, which is more than its
+// solar. In the modes of its idle schedule it cannot charge, so it stops at its load.
+void Admm::propose_idle(const std::vector<bool>& without_solar) {
+  const double penalty = signal_.penalty_per_kwh.front();
+  for (int site = 0; site < signal_.price_per_kwh.rows(); ++site) {
+    std::ranges::transform(without_solar, signal_.price_per_kwh.row(site).begin(),
+                           [&](bool is_dark) { return is_dark ? -2 * penalty : 0; });
+  }
+  signal_.restart = true;
+  const double mode_pull = std::exchange(signal_.mode_pull, 0);
+  step_homes({Modes::match});
+  signal_.mode_pull = mode_pull;
+  value_proposal();
+}
+
 void Admm::step_homes(ModeStep modes) {
   signal_.modes = modes.modes;
   signal_.turn = modes.turn;
@@ -85,7 +118,7 @@ void Admm::step_homes(ModeStep modes) {
 void Admm::value_proposal() {
   const Proposal& proposal = fleet_.proposal();
   const Assessment& assessment = aggregator_.assess(proposal.grid_kw);
-  is_hopeless_ = assessment.hopeless;
+  assessment_ = &assessment;
   const double market_cost = inputs_.market.cost(assessment.port_kw);
   const double outside =
       market_cost + past_.total() + inputs_.port.deviation_cost(assessment.port_kw, slot_hours_);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "engine/solver/aggregator.hpp"
 #include "engine/solver/valuation.hpp"
@@ -24,13 +25,25 @@ class Admm {
        Matrix start_price_per_kwh, PastCost past = {});
 
   // For the rounds from now on.
-  void set_penalty(std::span<const double> penalty_per_kwh, double relaxation);
+  void set_penalty(std::span<const double> penalty_per_kwh);
+  void set_relaxation(double relaxation) { signal_.relaxation = relaxation; }  // It starts at 1.
 
   void run_round(ModeStep modes = {});
 
   // The aggregator's step alone, on the homes' start: it prices a warm start's limits.
   void price_start();
 
+  // The rounds between these two are a repair (repair.hpp). Afterwards the penalty and the prices
+  // are those from before, and the next round restarts from the repaired proposal.
+  void begin_repair(double margin_share);
+  void end_repair();
+
+  // Both are for a repair. The first is the aggregator's step on the proposal as it stands. The
+  // second has the homes propose idle batteries, with all their solar but in these slots.
+  void price_proposal();
+  void propose_idle(const std::vector<bool>& without_solar);
+
+  const Series& slot_violation() const { return assessment_->slot_violation; }
   const Matrix& price_per_kwh() const { return signal_.price_per_kwh; }
   const Series& penalty_per_kwh() const { return signal_.penalty_per_kwh; }
   const Valuation& valuation() const { return valuation_; }
@@ -47,7 +60,7 @@ class Admm {
 
   // The size of the case's prices.
   double price_scale() const { return price_scale_; }
-  bool is_hopeless() const { return is_hopeless_; }
+  bool is_hopeless() const { return assessment_->hopeless; }
 
  private:
   void step_homes(ModeStep modes);
@@ -65,8 +78,9 @@ class Admm {
   PastCost past_;
   double price_scale_ = 1;
   double mean_weight_kw_ = 1;
-  bool is_hopeless_ = false;
+  const Assessment* assessment_ = nullptr;
   PriceSignal signal_;
+  Series penalty_before_repair_;
   Matrix consensus_kw_;
   Matrix relaxed_kw_;  // The proposal, over-relaxed away from the consensus.
   Matrix last_price_;  // Also scratch between rounds.

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "engine/solver/repair.hpp"
+
 namespace sunflock::internal {
 
 AdmmLoop::AdmmLoop(Search& search)
@@ -10,16 +12,19 @@ AdmmLoop::AdmmLoop(Search& search)
       penalty_(admm_.price_scale(), search.aggregator().curvature(), admm_.price_per_kwh(),
                search.start_penalty_per_kwh()),
       rule_([&search] { return search.find_bounds(); }) {
-  admm_.set_penalty(penalty_.per_kwh(), penalty_.relaxation());
+  admm_.set_penalty(penalty_.per_kwh());
+  admm_.set_relaxation(tuning::kRelaxation);
 }
 
 AdmmLoop::Outcome AdmmLoop::run(const Goal& goal, ModeStep first) {
   rule_.aim_at(goal.gap);
   Cycle cycle{search_.incumbent_valuation()};
-  while (run_round(std::exchange(first, {}))) {
+  for (ModeStep modes = first; run_round(modes);) {
+    modes = {goal.is_exact && !were_homes_exact_ ? Modes::repair : Modes::keep};
     const std::optional<Outcome> outcome =
         cycle.is_ramping ? review_ramp_round(goal, cycle) : review_adaptive_round(goal, cycle);
     if (outcome) return *outcome;
+    if (is_repair_due(cycle)) repair();
     if (cycle.is_ramping) ramp_penalty();
   }
   return Outcome::cut_short;
@@ -40,21 +45,19 @@ bool AdmmLoop::start_has_converged(double gap) {
 bool AdmmLoop::run_round(ModeStep modes) {
   if (search_.limit_reached()) return false;
   search_.run_round(modes);
+  were_homes_exact_ = search_.proposal().inexact == 0;
   observe();
   if (modes.modes != Modes::keep) rule_.forget_bound();
-  if (search_.rounds_run() % tuning::kRoundsBetweenKeeps == 0) search_.keep_if_better();
+  search_.keep_if_sound(tuning::kGainWorthAKeep);
   return true;
 }
 
 std::optional<AdmmLoop::Outcome> AdmmLoop::review_adaptive_round(const Goal& goal, Cycle& cycle) {
   if (rule_.has_converged()) return Outcome::converged;
-  rule_.measure_oscillation();
+  if (rule_.is_near_local_bound(cycle.objective_before)) return Outcome::stalled;
   if (looks_infeasible()) return Outcome::infeasible;
 
-  const bool is_last_chance =
-      !search_.has_plan_within_limits() && search_.rounds_left() <= tuning::kRampRounds;
-  if (++cycle.adaptive_rounds >= tuning::kLeastAdaptiveRounds &&
-      (is_last_chance || rule_.should_ramp())) {
+  if (++cycle.adaptive_rounds >= tuning::kLeastAdaptiveRounds && rule_.should_ramp()) {
     cycle.is_ramping = true;
     return rule_.is_within_gap() ? std::optional(Outcome::converged) : std::nullopt;
   }
@@ -68,30 +71,48 @@ std::optional<AdmmLoop::Outcome> AdmmLoop::review_adaptive_round(const Goal& goa
 }
 
 std::optional<AdmmLoop::Outcome> AdmmLoop::review_ramp_round(const Goal& goal, Cycle& cycle) {
-  if (admm_.valuation().is_within_limits()) search_.keep_if_better();
-  // Late in a ramp the prices are too noisy to give a better bound.
-  if (cycle.ramp_rounds % tuning::kLeastRoundsBetweenBounds == 0 &&
-      2 * cycle.ramp_rounds < tuning::kRampRounds) {
+  search_.keep_if_sound();
+  if (cycle.ramp_rounds % tuning::kLeastRoundsBetweenBounds == 0) {
     rule_.raise_bound(search_.find_bounds(/*keep_better=*/true));
   }
   if (rule_.is_within_gap()) return Outcome::converged;
   if (looks_infeasible()) return Outcome::infeasible;
-
-  const bool needs_plan = !search_.has_plan_within_limits() && search_.proposal().inexact == 0;
-  const int length = needs_plan ? tuning::kLongestRampRounds : tuning::kRampRounds;
-  return ++cycle.ramp_rounds < length ? std::nullopt : end_cycle(goal, cycle);
+  return ++cycle.ramp_rounds < goal.ramp_rounds ? std::nullopt : end_cycle(goal, cycle);
 }
 
 std::optional<AdmmLoop::Outcome> AdmmLoop::end_cycle(const Goal& goal, Cycle& cycle) {
+  if (!repair()) return Outcome::cut_short;
   search_.keep_if_better();
-  if (!rule_.bound_is_global() && rule_.is_within_gap(tuning::kLocalLooseness)) {
-    return Outcome::stalled;
-  }
+  if (rule_.is_within_gap()) return Outcome::converged;
+
+  const Valuation& now = admm_.valuation();
   const bool has_improved = search_.has_improved_on(cycle.incumbent_before, goal.gap);
-  cycle = {search_.incumbent_valuation(), has_improved ? 0 : cycle.fruitless_before + 1};
+  cycle = {.incumbent_before = search_.incumbent_valuation(),
+           .objective_before = search_.is_sound(now) ? now.relaxed_objective : kNoLimit,
+           .fruitless_before = has_improved ? 0 : cycle.fruitless_before + 1};
   adapt_penalty();
-  if (cycle.fruitless_before == goal.fruitless_ramps) return Outcome::stalled;
-  return std::nullopt;
+  const bool needs_modes = !were_homes_exact_ && search_.has_plan_within_limits();
+  const bool is_done = needs_modes || rule_.is_near_local_bound(cycle.objective_before) ||
+                       cycle.fruitless_before == goal.fruitless_ramps;
+  return is_done ? std::optional(Outcome::stalled) : std::nullopt;
+}
+
+// The schedule must not depend on solver.max_rounds: a longer search then passes through all the
+// incumbents of a shorter one, and so never ends with a worse.
+bool AdmmLoop::is_repair_due(const Cycle& cycle) {
+  if (search_.rounds_left_in_time() <= tuning::kRoundsForLastRepair) {
+    return !std::exchange(has_repaired_for_time_, true);
+  }
+  return !cycle.is_ramping && search_.rounds_run() >= next_repair_round_;
+}
+
+bool AdmmLoop::repair() {
+  next_repair_round_ = tuning::kRepairSpacing * search_.rounds_run();
+  const bool is_plan = search_.is_sound(admm_.valuation()) && search_.proposal().unfollowable == 0;
+  if (is_plan || !search_.can_repair()) return true;
+  const bool has_ended = repair_proposal(search_);
+  observe();
+  return has_ended;
 }
 
 bool AdmmLoop::looks_infeasible() {
@@ -113,13 +134,13 @@ void AdmmLoop::observe() {
 }
 
 void AdmmLoop::adapt_penalty() {
-  penalty_.adapt(admm_.residuals(), admm_.valuation().scale, admm_.price_per_kwh());
-  admm_.set_penalty(penalty_.per_kwh(), penalty_.relaxation());
+  penalty_.adapt(admm_.residuals(), admm_.price_per_kwh());
+  admm_.set_penalty(penalty_.per_kwh());
 }
 
 void AdmmLoop::ramp_penalty() {
   penalty_.ramp(admm_.price_per_kwh());
-  admm_.set_penalty(penalty_.per_kwh(), penalty_.relaxation());
+  admm_.set_penalty(penalty_.per_kwh());
 }
 
 }  // namespace sunflock::internal

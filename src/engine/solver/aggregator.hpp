@@ -29,6 +29,7 @@ struct AggregatorInputs {
 // What the homes' proposal does on the network. Costs here are for one hour of each slot.
 struct Assessment {
   Series port_kw;
+  Series slot_violation;          // Only the AC model gives it.
   double violation = 0;           // The worst excess, in tolerances; infinite without a power flow.
   double violation_worth = 0;     // The excesses at their limits' prices: what breaking them saves.
   double invented_losses_kw = 0;  // Only the cone has any: the sum over the slots.
@@ -56,11 +57,17 @@ class Aggregator {
   virtual void step(const Matrix& relaxed_kw, std::span<const double> penalty_per_kwh,
                     Matrix& price_per_kwh) = 0;
 
+  // Between these, the steps leave the market alone, and aim inside each broken limit by this share
+  // of its excess. The end restores the prices from before. Only the AC model repairs: the cone's
+  // limits are not the feeder's.
+  virtual void begin_repair(double /*margin_share*/) {}
+  virtual void end_repair(Matrix& /*price_per_kwh*/) {}
+
   // These four describe the last step. The bound is the least of
   // market price . port + deviation - y . z over all that the network allows, for one hour of each
   // slot. Unless it is global, it holds only near the present proposal.
   virtual double bound() const = 0;
-  virtual bool bound_is_global() = 0;
+  virtual bool bound_is_global() = 0;  // Of the last prove_bound().
   virtual ExcessSum excess_sum(Matrix& price) = 0;
   virtual void shadow_prices(ShadowPrices& prices) const = 0;
 

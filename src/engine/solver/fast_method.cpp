@@ -1,6 +1,7 @@
 #include "engine/solver/fast_method.hpp"
 
 #include "engine/solver/admm_loop.hpp"
+#include "engine/solver/repair.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -16,9 +17,13 @@ class FastMethod {
       search_.admm().price_start();
       search_.keep_start();
       if (loop_.start_has_converged(gap_) && proof()) return proof().value();
+    } else {
+      search_.keep_if_better();
     }
+    if (search_.can_repair()) find_safe_plan(search_);
     if (const auto reason = solve_relaxation()) return *reason;
-    const bool modes_matter = search_.proposal().inexact > 0 || search_.is_warm();
+    const bool modes_matter =
+        !loop_.were_homes_exact() || search_.is_warm() || search_.has_fixed_modes();
     return modes_matter && !search_.start_stands() ? alternate() : StopReason::no_improvement;
   }
 
@@ -42,11 +47,11 @@ class FastMethod {
     double gap = gap_;
     for (int tightenings = 0; tightenings <= tuning::kMostTightenings; ++tightenings, gap /= 2) {
       const AdmmLoop::Outcome outcome = loop_.run({gap});
-      search_.keep_if_better();
+      if (outcome != AdmmLoop::Outcome::cut_short) search_.keep_if_better();
       if (outcome == AdmmLoop::Outcome::infeasible) return StopReason::infeasible;
       if (const auto reason = reason_to_stop()) return reason;
       const bool may_be_proven =
-          search_.start_stands() && search_.global_bound() && search_.proposal().inexact == 0;
+          search_.start_stands() && search_.global_bound() && loop_.were_homes_exact();
       if (outcome == AdmmLoop::Outcome::stalled || !may_be_proven) break;
     }
     return std::nullopt;
@@ -57,8 +62,7 @@ class FastMethod {
       const std::optional<Valuation> before = search_.incumbent_valuation();
       search_.begin_pass();
       const int changed = revise_modes();
-      settle_modes();
-      search_.keep_if_better();
+      if (settle_modes()) search_.keep_if_better();
       if (const auto reason = reason_to_stop()) return *reason;
       if (changed == 0) break;
       const bool has_improved = search_.has_improved_on(before, tuning::kGapsWorthAPass * gap_);
@@ -79,13 +83,14 @@ class FastMethod {
   }
 
   // As the prices move, homes that were exact may cease to be, and must choose modes too.
-  void settle_modes() {
-    for (int repairs = 0; repairs < tuning::kMostRepairs; ++repairs) {
-      const Modes modes = search_.proposal().inexact > 0 ? Modes::repair : Modes::keep;
-      const AdmmLoop::Outcome outcome =
-          loop_.run({gap_, tuning::kMostAdaptiveRoundsInPass, 1}, {modes});
-      if (outcome == AdmmLoop::Outcome::cut_short || search_.proposal().inexact == 0) return;
-    }
+  // Returns false if it was cut short.
+  bool settle_modes() {
+    const AdmmLoop::Goal goal{.gap = gap_,
+                              .most_adaptive_rounds = tuning::kMostAdaptiveRoundsInPass,
+                              .fruitless_ramps = 1,
+                              .ramp_rounds = tuning::kRampRoundsInPass,
+                              .is_exact = true};
+    return loop_.run(goal, {Modes::repair}) != AdmmLoop::Outcome::cut_short;
   }
 
   Search& search_;

@@ -33,7 +33,7 @@ class FixedPenaltyAdmm {
   explicit FixedPenaltyAdmm(Search& search) : search_(search), admm_(search.admm()) {
     const std::optional<double> rho = search.settings().rho;
     const Series penalty(admm_.penalty_per_kwh().size(), rho ? *rho : default_rho(search));
-    admm_.set_penalty(penalty, /*relaxation=*/1);
+    admm_.set_penalty(penalty);
   }
 
   StopReason converge(Modes modes) {

@@ -8,7 +8,8 @@ namespace sunflock::internal {
 
 AdaptivePenalty::AdaptivePenalty(double price_scale, double curvature, const Matrix& price_per_kwh,
                                  std::span<const double> start_per_kwh)
-    : curvature_(curvature),
+    : least_curvature_(curvature),
+      curvature_(curvature),
       base_per_kwh_(tuning::kBasePenaltyShare * price_scale),
       per_kwh_(price_per_kwh.columns()),
       balanced_per_kwh_(per_kwh_.size(), base_per_kwh_),
@@ -20,30 +21,25 @@ AdaptivePenalty::AdaptivePenalty(double price_scale, double curvature, const Mat
   update(price_per_kwh);
 }
 
-void AdaptivePenalty::adapt(const Residuals& residuals, double objective_scale,
-                            const Matrix& price_per_kwh) {
+void AdaptivePenalty::adapt(const Residuals& residuals, const Matrix& price_per_kwh) {
   if (ramp_ == 1) {
     ++rounds_;
-    check_stability(residuals, objective_scale);
+    check_stability(residuals);
     balance(residuals);
   }
   ramp_ = 1;
-  relaxation_ = tuning::kRelaxation;
   update(price_per_kwh);
 }
 
 void AdaptivePenalty::ramp(const Matrix& price_per_kwh) {
-  ramp_ = std::min(ramp_ * tuning::kRampRate, tuning::kHighestRamp);
-  relaxation_ = tuning::kRampRelaxation;
+  ramp_ *= tuning::kRampRate;
   update(price_per_kwh);
 }
 
 void AdaptivePenalty::balance(const Residuals& residuals) {
-  double total = 0;
   for (int slot = 0; slot < count(per_kwh_); ++slot) {
     recent_.primal[slot] += residuals.primal[slot];
     recent_.dual[slot] += residuals.dual[slot];
-    total += per_kwh_[slot] * (recent_.primal[slot] + recent_.dual[slot]);
   }
   if (rounds_ % tuning::kBalanceRounds != 0) return;
 
@@ -51,8 +47,7 @@ void AdaptivePenalty::balance(const Residuals& residuals) {
     const double primal = std::exchange(recent_.primal[slot], 0);
     const double dual = std::exchange(recent_.dual[slot], 0);
     double& balanced = balanced_per_kwh_[slot];
-    if (primal > tuning::kImbalance * dual &&
-        per_kwh_[slot] * primal > tuning::kNegligibleResidualShare * total) {
+    if (primal > tuning::kImbalance * dual) {
       balanced = tuning::kPenaltyRise * per_kwh_[slot];
     } else {
       const double fall =
@@ -62,9 +57,10 @@ void AdaptivePenalty::balance(const Residuals& residuals) {
   }
 }
 
-// The curvature was estimated at 1 pu, and grows as the voltage sags. A combined residual that is
-// large, keeps rising and does not fade shows that the estimate was too low.
-void AdaptivePenalty::check_stability(const Residuals& residuals, double objective_scale) {
+// The curvature was estimated at 1 pu, and grows as the voltage sags. A combined residual that
+// keeps rising and does not fade shows that the estimate was too low. Homes that change
+// their modes look the same for a while, so the estimate comes back down.
+void AdaptivePenalty::check_stability(const Residuals& residuals) {
   double combined = 0;
   for (int slot = 0; slot < count(per_kwh_); ++slot) {
     combined += per_kwh_[slot] * (residuals.primal[slot] + residuals.dual[slot]);
@@ -74,9 +70,12 @@ void AdaptivePenalty::check_stability(const Residuals& residuals, double objecti
   mean_combined_ += combined / tuning::kStabilityRounds;
   if (rounds_ % tuning::kStabilityRounds != 0) return;
 
-  const bool is_large = mean_combined_ > tuning::kUnstableResidualShare * objective_scale;
   const bool persists = mean_combined_ > tuning::kUnstablePersistence * earlier_combined_;
-  if (is_large && persists && 3 * rises_ > tuning::kStabilityRounds) curvature_ *= 2;
+  if (persists && 3 * rises_ > tuning::kStabilityRounds) {
+    curvature_ *= 2;
+  } else {
+    curvature_ = std::max(curvature_ / tuning::kPenaltyDecay, least_curvature_);
+  }
   earlier_combined_ = std::exchange(mean_combined_, 0);
   rises_ = 0;
 }

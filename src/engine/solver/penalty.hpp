@@ -23,24 +23,23 @@ class AdaptivePenalty {
                   std::span<const double> start_per_kwh = {});
 
   // Balances the last round's residuals; or, after a ramp, returns to the penalty before it.
-  void adapt(const Residuals& residuals, double objective_scale, const Matrix& price_per_kwh);
+  void adapt(const Residuals& residuals, const Matrix& price_per_kwh);
 
   // Raises every slot's penalty, further with each call.
   void ramp(const Matrix& price_per_kwh);
 
   const Series& per_kwh() const { return per_kwh_; }
-  double relaxation() const { return relaxation_; }
   const Series& balanced_per_kwh() const { return balanced_per_kwh_; }  // Without any ramp.
 
  private:
   void balance(const Residuals& residuals);
-  void check_stability(const Residuals& residuals, double objective_scale);
+  void check_stability(const Residuals& residuals);
   void update(const Matrix& price_per_kwh);
 
+  double least_curvature_;
   double curvature_;
   double base_per_kwh_;
   double ramp_ = 1;
-  double relaxation_ = 1;
   int rounds_ = 0;
   Series per_kwh_;
   Series balanced_per_kwh_;

@@ -42,16 +42,17 @@ Search::Search(Fleet& fleet, Aggregator& aggregator, const AggregatorInputs& par
 
 StopReason Search::run() {
   const StopReason reason = run_method();
-  keep_if_better();
   if (!incumbent_) keep();
   report_round();
   return reason;
 }
 
 StopReason Search::run_method() {
-  if (settings().method == Method::paper) return run_paper_method(*this);
-  if (settings().method == Method::plain) return run_plain_method(*this);
-  return run_fast_method(*this);
+  if (settings().method == Method::fast) return run_fast_method(*this);
+  const StopReason reason =
+      settings().method == Method::paper ? run_paper_method(*this) : run_plain_method(*this);
+  keep_if_better();
+  return reason;
 }
 
 double Search::seconds() const {
@@ -66,10 +67,9 @@ std::optional<StopReason> Search::limit_reached() const {
   return std::nullopt;
 }
 
-int Search::rounds_left() const {
-  const double in_time = (inputs_.settings.time_limit_s - seconds()) / (longest_round_s_ + 1e-9);
-  return static_cast<int>(std::min<double>(inputs_.settings.max_rounds - rounds_run(),
-                                           in_time - tuning::kRoundsHeldBack));
+double Search::rounds_left_in_time() const {
+  return (settings().time_limit_s - seconds()) / (longest_round_s_ + 1e-9) -
+         tuning::kRoundsHeldBack;
 }
 
 void Search::run_round(ModeStep modes) {
@@ -102,6 +102,7 @@ void Search::report_round() {
 Bounds Search::find_bounds(bool keep_better) {
   const Bounds bounds = admm_.bounds();
   if (!keep_better || last_bound_ < bounds.relaxed) last_bound_ = bounds.relaxed;
+  has_fixed_modes_ = bounds.fixed > bounds.relaxed;
   if (bounds.is_global) global_bound_ = std::max(global_bound_.value_or(-kNoLimit), bounds.relaxed);
   if (!rounds_.empty()) {
     rounds_.back().lower_bound = bounds.relaxed;
@@ -110,14 +111,19 @@ Bounds Search::find_bounds(bool keep_better) {
   return bounds;
 }
 
-bool Search::improves(const Valuation& valuation) const {
+bool Search::is_sound(const Valuation& valuation) const {
+  return valuation.is_within_limits() &&
+         valuation.violation_worth <= settings().gap * valuation.scale / 2;
+}
+
+bool Search::improves(const Valuation& valuation, double least_gain) const {
   if (!incumbent_) return true;
   if (start_is_final_) return false;
-  if (!has_plan_within_limits()) return valuation.violation < incumbent_->valuation.violation;
   const Valuation& best = incumbent_->valuation;
-  const double margin = start_stands_ ? inputs_.settings.gap * best.scale : -best.violation_worth;
-  return valuation.is_within_limits() &&
-         valuation.objective + valuation.violation_worth < best.objective - margin;
+  if (!best.is_within_limits()) return valuation.violation < best.violation;
+  if (start_stands_) least_gain = std::max(least_gain, settings().gap);
+  const double cost = valuation.objective + (is_sound(valuation) ? 0 : valuation.violation_worth);
+  return valuation.is_within_limits() && cost < best.objective - least_gain * best.scale;
 }
 
 std::optional<Valuation> Search::incumbent_valuation() const {
@@ -143,7 +149,12 @@ void Search::keep_start() {
 }
 
 void Search::keep_if_better() {
-  if (proposal().unfollowable == 0 && improves(admm_.valuation())) keep();
+  if (proposal().unfollowable == 0 && improves(admm_.valuation(), 0)) keep();
+}
+
+void Search::keep_if_sound(double least_gain) {
+  if (proposal().unfollowable > 0 || !improves(admm_.valuation(), least_gain)) return;
+  if (!has_plan_within_limits() || is_sound(admm_.valuation())) keep();
 }
 
 void Search::keep() {

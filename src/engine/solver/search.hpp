@@ -83,6 +83,9 @@ class Search {
   const SolverSettings& settings() const { return inputs_.settings; }
   const FleetOutline& outline() const { return fleet_.outline(); }
   const Proposal& proposal() const { return fleet_.proposal(); }
+  bool can_repair() const {
+    return settings().network == NetworkModel::ac && outline().flexible_homes > 0;
+  }
   bool is_warm() const { return is_warm_; }
   const Series& start_penalty_per_kwh() const { return inputs_.start.penalty_per_kwh; }
   void record_penalty(const Series& per_kwh) { inputs_.start.penalty_per_kwh = per_kwh; }
@@ -90,7 +93,7 @@ class Search {
   // Set once no further round may start.
   std::optional<StopReason> limit_reached() const;
 
-  int rounds_left() const;  // As far as the time that rounds have taken can tell.
+  double rounds_left_in_time() const;  // As far as the time that rounds have taken can tell.
 
   void begin_pass() { ++aop_passes_; }
   void run_round(ModeStep modes);
@@ -99,9 +102,20 @@ class Search {
   // `keep_better` says that the homes have barely moved since.
   Bounds find_bounds(bool keep_better = false);
 
+  // Whether the last bounds showed modes that cost something. A host of release 0.1 keeps those
+  // that a repair fixed.
+  bool has_fixed_modes() const { return has_fixed_modes_; }
+
   // Makes the present proposal the incumbent if it is better: within the limits before all, and
   // then cheaper. Where homes cannot follow it, it is kept only if there is nothing else.
   void keep_if_better();
+
+  // The same in the middle of a search, where a better proposal is likely to follow. This one must
+  // be sound, and gain that share of the objective's scale.
+  void keep_if_sound(double least_gain = 0);
+
+  // Within the limits, and gaining less than half the gap from their tolerance.
+  bool is_sound(const Valuation& valuation) const;
 
   // The same for the homes' start. It then stands until a plan beats it by the gap, so that
   // planning again does not flip between equal optima. One that still has the standing
@@ -116,7 +130,7 @@ class Search {
 
  private:
   StopReason run_method();
-  bool improves(const Valuation& valuation) const;
+  bool improves(const Valuation& valuation, double least_gain) const;
   void keep();
   void report_round();
   double seconds() const;
@@ -135,6 +149,7 @@ class Search {
   Series sorted_penalty_;
   int rounds_reported_ = 0;
   int aop_passes_ = 0;
+  bool has_fixed_modes_ = false;
   bool start_stands_ = false;
   bool start_is_final_ = false;
   int unmatched_homes_ = 0;

@@ -5,15 +5,19 @@
 
 namespace sunflock::internal {
 
-double StoppingRule::allowance(double looseness) const {
-  return looseness * gap_ * now_.valuation.scale * (now_.is_exact ? 1 : tuning::kInexactLooseness);
+double StoppingRule::allowance() const {
+  return gap_ * now_.valuation.scale * (now_.is_exact ? 1 : tuning::kInexactLooseness);
 }
 
 // What the objective gains from a violation within tolerance must not pass for progress.
-bool StoppingRule::is_within_gap(double looseness) const {
+bool StoppingRule::is_within_gap() const {
   const Valuation& valuation = now_.valuation;
-  return valuation.is_within_limits() && valuation.violation_worth <= allowance(looseness) / 2 &&
-         valuation.relaxed_objective - std::max(bound_, global_bound_) <= allowance(looseness);
+  return valuation.is_within_limits() && valuation.violation_worth <= allowance() / 2 &&
+         valuation.relaxed_objective - std::max(bound_, global_bound_) <= allowance();
+}
+
+bool StoppingRule::is_near_local_bound(double objective) const {
+  return !bound_is_global_ && objective - bound_ <= tuning::kLocalLooseness * allowance();
 }
 
 // The homes' gap falls with the dual residual.
@@ -21,7 +25,7 @@ double StoppingRule::predicted_homes_gap() const {
   if (dual_residual_ <= 0 || now_.round >= bound_round_ + tuning::kMostRoundsBetweenBounds) {
     return 0;
   }
-  return tuning::kPredictedGapShare * homes_gap_ * now_.dual_residual_per_kwh / dual_residual_;
+  return homes_gap_ * now_.dual_residual_per_kwh / dual_residual_;
 }
 
 bool StoppingRule::has_converged() {
@@ -37,19 +41,14 @@ bool StoppingRule::should_ramp() {
   if (std::abs(now_.aggregator_gap) > tuning::kUnsettledGaps * allowance()) return false;
 
   // A ramp slows the homes too, so while the oscillation is small they must be nearly done.
-  const double enough =
-      tuning::kHomesGapsAtRamp * allowance() * oscillation_ / tuning::kLargeOscillation;
+  const double oscillation =
+      std::max(std::abs(now_.aggregator_gap) / allowance(), now_.valuation.violation);
+  const double enough = tuning::kHomesGapsAtRamp * allowance() *
+                        std::min(oscillation / tuning::kLargeOscillation, 1.0);
   const bool is_too_soon = now_.round < bound_round_ + tuning::kLeastRoundsBetweenBounds;
   if (is_too_soon || predicted_homes_gap() > enough) return false;
   renew_bound();
   return homes_gap_ <= enough;
-}
-
-void StoppingRule::measure_oscillation() {
-  const double size =
-      std::max(std::abs(now_.aggregator_gap) / allowance(), now_.valuation.violation);
-  oscillation_ = std::min(std::max(tuning::kOscillationMemory * oscillation_, size),
-                          tuning::kLargeOscillation);
 }
 
 void StoppingRule::renew_bound() {

@@ -35,15 +35,15 @@ class StoppingRule {
   // The questions below are about the round last observed.
   void observe(const Progress& progress) { now_ = progress; }
 
-  // By the bounds known so far, with the gap times `looseness`.
-  bool is_within_gap(double looseness = 1) const;
+  // By the bounds known so far.
+  bool is_within_gap() const;
+
+  // Whether the bound is only local, and so near this objective that more rounds are not worth it.
+  bool is_near_local_bound(double objective) const;
 
   // These two find a bound if that might make the answer yes.
   bool has_converged();
   bool should_ramp();
-
-  // To be called once for each round outside a ramp.
-  void measure_oscillation();
 
   // Replaces the bound with this round's.
   void renew_bound();
@@ -54,10 +54,8 @@ class StoppingRule {
   // The homes have changed modes, so the bound for the old ones is void.
   void forget_bound() { bound_ = -kNoLimit; }
 
-  bool bound_is_global() const { return bound_is_global_; }
-
  private:
-  double allowance(double looseness = 1) const;
+  double allowance() const;
   double predicted_homes_gap() const;
 
   std::function<Bounds()> find_bounds_;
@@ -69,7 +67,6 @@ class StoppingRule {
   int bound_round_ = 0;
   double homes_gap_ = 0;      // In that round,
   double dual_residual_ = 0;  // and the dual residual then.
-  double oscillation_ = 0;    // Its recent peak, in gaps or tolerances.
 };
 
 }  // namespace sunflock::internal

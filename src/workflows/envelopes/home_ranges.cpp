@@ -64,13 +64,17 @@ Envelopes HomeRanges::envelopes(const Allowances& allowances) const {
 }
 
 Envelopes find_envelopes(const Grid& grid, const Homes& homes, const FleetOutline& outline,
-                         const Matrix& grid_kw) {
+                         const Matrix& grid_kw, const std::function<bool()>& out_of_time) {
   const HomeRanges ranges(homes, grid_kw, outline.sites);
   return ranges.envelopes(find_allowances(
-      {grid, outline.sites, sum_by_site(homes, outline.sites, grid_kw), outline.reactive_kvar,
-       ranges.largest_kw(), [&](int site, int slot, End end, double kw) {
-         return ranges.usable_kw(site, slot, end, kw);
-       }}));
+      {.grid = grid,
+       .sites = outline.sites,
+       .grid_kw = sum_by_site(homes, outline.sites, grid_kw),
+       .reactive_kvar = outline.reactive_kvar,
+       .largest_kw = ranges.largest_kw(),
+       .usable_kw = [&](int site, int slot, End end,
+                        double kw) { return ranges.usable_kw(site, slot, end, kw); },
+       .out_of_time = out_of_time}));
 }
 
 }  // namespace sunflock::internal

@@ -27,6 +27,6 @@ class HomeRanges {
 
 // The envelopes around a plan whose homes are all in this process.
 Envelopes find_envelopes(const Grid& grid, const Homes& homes, const FleetOutline& outline,
-                         const Matrix& grid_kw);
+                         const Matrix& grid_kw, const std::function<bool()>& out_of_time);
 
 }  // namespace sunflock::internal

@@ -11,6 +11,7 @@
 #include "workflows/planning/plan_fleet.hpp"
 #include "workflows/planning/settlement.hpp"
 #include "workflows/planning/slot_shift.hpp"
+#include "workflows/planning/time_budget.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -19,7 +20,8 @@ bool meets_limits(const Summary& summary) {
   return summary.status == Status::optimal || summary.status == Status::feasible;
 }
 
-void add_homes_part(const Case& problem, LocalFleet& fleet, bool settles, Plan& plan) {
+void add_homes_part(const Case& problem, LocalFleet& fleet, bool settles, const TimeBudget& budget,
+                    Plan& plan) {
   Summary& summary = plan.summary;
   summary.solar_margin = solar_margin(problem.solar);
   summary.warnings.insert(summary.warnings.end(), fleet.warnings().begin(), fleet.warnings().end());
@@ -31,8 +33,8 @@ void add_homes_part(const Case& problem, LocalFleet& fleet, bool settles, Plan& 
   }
   if (summary.has_plan) plan.schedules = fleet.schedules();
   if (problem.output.envelopes && meets_limits(summary)) {
-    plan.envelopes =
-        find_envelopes(problem.grid, problem.homes, fleet.outline(), plan.schedules.grid_kw);
+    plan.envelopes = find_envelopes(problem.grid, problem.homes, fleet.outline(),
+                                    plan.schedules.grid_kw, [&] { return budget.must_close(); });
   }
 }
 
@@ -52,12 +54,15 @@ class Planner::State {
     }
     Homes capped;
     std::optional<LocalFleet> kept_fleet;
-    Plan plan = plan_homes(problem, problem.homes, options, is_last, kept_fleet);
+    set_up(problem, problem.homes, options, kept_fleet);
+    const std::vector<Site> sites = kept_fleet.value().outline().sites;
+    FeederTrees& trees = trees_for(problem.grid, sites, is_last);
+    const TimeBudget budget(problem, options);
+    Plan plan = plan_fleet(problem, kept_fleet.value(), trees, budget.for_search());
     if (!problem.grid.inverters.empty())
-      keep_to_curves(problem, options, is_last, capped, kept_fleet, plan);
+      keep_to_curves(problem, budget.for_search(), trees, capped, kept_fleet, plan);
     LocalFleet& fleet = kept_fleet.value();
-    const std::vector<Site>& sites = fleet.outline().sites;
-    add_homes_part(problem, fleet, options.settle, plan);
+    add_homes_part(problem, fleet, options.settle, budget, plan);
 
     if (!is_last && meets_limits(plan.summary)) {
       remember(problem, sites, plan);
@@ -83,19 +88,17 @@ class Planner::State {
     }
   };
 
-  Plan plan_homes(const Case& problem, const Homes& homes, const PlanOptions& options, bool is_last,
-                  std::optional<LocalFleet>& fleet) {
+  static void set_up(const Case& problem, const Homes& homes, const PlanOptions& options,
+                     std::optional<LocalFleet>& fleet) {
     fleet.emplace(
         homes, home_margins(problem.solar, homes), problem.horizon,
         FleetOptions{.equal_weights = problem.solver.method != Method::fast,
                      .start = options.start != nullptr ? &options.start->schedules : nullptr});
-    return plan_fleet(problem, *fleet, trees_for(problem.grid, fleet->outline().sites, is_last),
-                      options);
   }
 
   // Plans again, with `capped` as the homes, until no inverter's output is above its curves.
-  void keep_to_curves(const Case& problem, PlanOptions options, bool is_last, Homes& capped,
-                      std::optional<LocalFleet>& fleet, Plan& plan) {
+  static void keep_to_curves(const Case& problem, PlanOptions options, FeederTrees& trees,
+                             Homes& capped, std::optional<LocalFleet>& fleet, Plan& plan) {
     for (int pass = 1; meets_limits(plan.summary); ++pass) {
       plan.schedules = fleet.value().schedules();
       const std::optional<std::string> fault =
@@ -119,7 +122,8 @@ class Planner::State {
       options.start = &earlier;
       options.resume = &resume;
       options.standing_objective.reset();
-      plan = plan_homes(problem, capped, options, is_last, fleet);
+      set_up(problem, capped, options, fleet);
+      plan = plan_fleet(problem, fleet.value(), trees, options);
     }
   }
 

@@ -14,7 +14,8 @@ namespace sunflock::internal {
 //
 // which is solved from the leaves up. The real part of the scratch gathers what is known of u, and
 // the imaginary part the price of l.
-bool wasting_power_never_pays(const TreeFlow& tree_flow, const AdjointState& adjoint) {
+bool wasting_power_never_pays(const TreeFlow& tree_flow, std::span<const Phasors> port_marginal,
+                              const AdjointState& adjoint) {
   const RadialTree& tree = tree_flow.tree();
   const std::span<Phasors> known = adjoint.scratch;
   std::ranges::fill(known, Phasors{});
@@ -31,7 +32,9 @@ bool wasting_power_never_pays(const TreeFlow& tree_flow, const AdjointState& adj
   const auto power_price = [&](int node, int lane) {
     if (node == kNone) return Complex(port_price[lane]);
     const Phasors& voltage = tree_flow.voltage(node);
-    return std::conj(adjoint.marginal[node].at(lane)) * voltage.at(lane) / voltage.squared(lane);
+    const Complex marginal =
+        adjoint.port_price[lane] * port_marginal[node].at(lane) + adjoint.marginal[node].at(lane);
+    return std::conj(marginal) * voltage.at(lane) / voltage.squared(lane);
   };
 
   for (int index = count(tree.nodes) - 1; index >= 0; --index) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/numerics/dot.hpp"
 #include "engine/numerics/instruction_set.hpp"
 #include "engine/solver/ac/cone_certificate.hpp"
 #include "engine/solver/tuning.hpp"
@@ -15,8 +16,8 @@ namespace {
 constexpr double kFlowTolerancePu = 3e-7;
 constexpr double kPortTolerance = 3e-5;
 constexpr double kGradientTolerance = 2e-4;
-
-constexpr double kLeastCurvature = 1e-24;
+constexpr double kSignTolerance = 0.03;
+constexpr double kRounding = 1e-8;  // A change of this share of the prices is not worth a sweep.
 
 constexpr double kClearExcessPu = 1e-3;
 constexpr double kLeastShare = 1e-6;  // Of the proposal.
@@ -36,51 +37,32 @@ Lanes dot_lanes(std::span<const Lanes> left, std::span<const Lanes> right) {
   return sum;
 }
 
-void multiply_lanes(std::span<const Lanes> left, std::span<const Lanes> right,
-                    std::span<Lanes> product) {
-  for (std::size_t site = 0; site < left.size(); ++site) {
-    for (int lane = 0; lane < kLanes; ++lane) {
-      product[site][lane] = left[site][lane] * right[site][lane];
-    }
-  }
-}
-
 }  // namespace
 
-LinearisedFlow::LinearisedFlow(const AggregatorInputs& inputs, const RadialTree& tree,
+LinearisedFlow::LinearisedFlow(const AggregatorInputs& inputs, const LinearTree& linear,
                                SlotBlock slots)
     : fleet_(inputs.fleet),
-      tree_flow_(inputs.grid, tree, slots),
-      working_set_(tree, is_rigid(tree, inputs.fleet)),
-      sites_(count(tree.sites)),
-      port_marginal_(tree.terminals()),
-      marginal_(tree.terminals()),
-      scratch_(tree.terminals()),
+      tree_flow_(inputs.grid, linear.tree, slots),
+      working_set_(linear.tree, is_rigid(linear.tree, inputs.fleet)),
+      program_(linear),
+      sites_(count(linear.tree.sites)),
+      port_marginal_(linear.tree.terminals()),
+      limit_marginal_(linear.tree.terminals()),
+      scratch_(linear.tree.terminals()),
       point_kw_(sites_),
       gradient_(sites_),
       elasticity_(sites_),
       free_move_kw_(sites_),
-      weighted_(sites_) {
-  seeds_.reserve(kLanes * working_set_.capacity());
-  make_room_for_limits();
-}
-
-// What these hold is worked out anew in each round.
-void LinearisedFlow::make_room_for_limits() {
-  const std::size_t layers = working_set_.capacity();
-  gram_size_ = layers * layers;
-  rows_ = std::make_unique_for_overwrite<Lanes[]>(layers * sites_ + 1);
-  grams_ = std::make_unique_for_overwrite<double[]>(kLanes * gram_size_);
-  free_excess_.resize(layers);
-  port_coupling_.resize(layers);
-  lane_program_ = Matrix(3, working_set_.capacity());
+      limit_price_(sites_) {
+  seeds_.reserve(kLanes * WorkingSet::first_capacity(linear.tree));
 }
 
 // Far outside the limits a tangent can point the wrong way, or not exist. Such lanes are linearised
 // where the homes' power, scaled up from nothing, leaves the limits.
 void LinearisedFlow::linearise(const Matrix& grid_kw) {
   const LaneSet unsolved = tree_flow_.solve(grid_kw, fleet_.reactive_kvar, kFlowTolerancePu);
-  violation_ = unsolved.any() ? kNoLimit : -kNoLimit;
+  for (int lane = 0; lane < kLanes; ++lane)
+    violation_[lane] = unsolved[lane] ? kNoLimit : -kNoLimit;
   is_hopeless_ = false;
   linearise_at(grid_kw, unsolved.any() ? retreat(grid_kw, unsolved) : all_lanes(1));
   if (const LaneSet past_peak = lanes_past_voltage_peak(); past_peak.any()) {
@@ -94,12 +76,10 @@ void LinearisedFlow::linearise_at(const Matrix& grid_kw, const Lanes& share) {
     point_kw_[site] = tree_flow_.slots().load(grid_kw.row(tree_flow_.tree().sites[site].index));
     for (int lane = 0; lane < kLanes; ++lane) point_kw_[site][lane] *= share[lane];
   }
-  violation_ = std::max(violation_, working_set_.update(tree_flow_));
-  if (working_set_.capacity() > count(free_excess_)) make_room_for_limits();
+  const Lanes worst = working_set_.update(tree_flow_);
+  for (int lane = 0; lane < kLanes; ++lane)
+    violation_[lane] = std::max(violation_[lane], worst[lane]);
   linearise_position();
-  for (int layer = 0, layers = working_set_.longest(); layer < layers; ++layer) {
-    differentiate_layer(layer);
-  }
 }
 
 // Where the market prices the homes' own meters, their sum stands for the port's power.
@@ -118,16 +98,31 @@ void LinearisedFlow::linearise_position() {
 
 // Through a reactance, enough export lowers the voltage again. There a voltage that is too high
 // would ask for yet more export.
-LaneSet LinearisedFlow::lanes_past_voltage_peak() const {
+LaneSet LinearisedFlow::lanes_past_voltage_peak() {
+  const auto high_voltage_excess = [](const WorkingLimit& working) {
+    return working.constraint.limit == Limit::high_voltage ? working.excess : 0;
+  };
   LaneSet lanes;
   for (int lane = 0; lane < kLanes; ++lane) {
-    const std::span<const WorkingLimit> working = working_set_.in(lane);
-    for (int layer = 0; port_kw_[lane] < 0 && layer < count(working); ++layer) {
-      const bool is_too_high = working[layer].constraint.limit == Limit::high_voltage &&
-                               working[layer].excess > kClearExcessPu;
-      if (is_too_high && dot_lanes(row(layer), point_kw_)[lane] < 0) lanes.set(lane);
-    }
+    if (port_kw_[lane] >= 0 || working_set_.in(lane).empty()) continue;
+    const WorkingLimit highest = std::ranges::max(working_set_.in(lane), {}, high_voltage_excess);
+    if (high_voltage_excess(highest) <= kClearExcessPu) continue;
+    if (lanes.none()) seeds_.clear();
+    seeds_.push_back(highest.gradient);
+    lanes.set(lane);
   }
+  if (lanes.none()) return lanes;
+
+  std::ranges::sort(seeds_, {}, &Seed::terminal);
+  std::ranges::fill(limit_marginal_, Phasors{});
+  tree_flow_.differentiate({Lanes{}, seeds_, limit_marginal_, scratch_}, kSignTolerance);
+  for (int site = 0; site < sites_; ++site) {
+    limit_price_[site] = tree_flow_.price(limit_marginal_, tree_flow_.tree().sites[site]);
+  }
+  const Lanes rise = dot_lanes(limit_price_, point_kw_);
+  std::ranges::fill(limit_price_, Lanes{});
+  std::ranges::fill(limit_marginal_, Phasors{});
+  for (const Seed& seed : seeds_) lanes[seed.lane] = rise[seed.lane] < 0;
   return lanes;
 }
 
@@ -163,146 +158,124 @@ Lanes LinearisedFlow::retreat(const Matrix& grid_kw, LaneSet lanes) {
   return share;
 }
 
-void LinearisedFlow::differentiate_layer(int layer) {
+// Sets limit_price_ from the seeds that `seed_of` gives, by an adjoint that starts from the last.
+template <class SeedOf>
+void LinearisedFlow::price_limits(const SeedOf& seed_of, double tolerance) {
+  const bool had_seeds = !seeds_.empty();
   seeds_.clear();
   for (int lane = 0; lane < kLanes; ++lane) {
-    const std::span<const WorkingLimit> working = working_set_.in(lane);
-    if (layer >= count(working)) continue;
-    seeds_.push_back(tree_flow_.excess_gradient(working[layer].constraint, lane));
+    for (const WorkingLimit& working : working_set_.in(lane)) {
+      if (working.price == 0) continue;
+      seeds_.push_back(seed_of(working, lane));
+      seeds_.back().weight *= working.price;
+    }
+  }
+  if (seeds_.empty()) {
+    if (had_seeds) std::ranges::fill(limit_marginal_, Phasors{});
+    if (had_seeds) std::ranges::fill(limit_price_, Lanes{});
+    return;
   }
   std::ranges::sort(seeds_, {}, &Seed::terminal);
-  std::ranges::fill(marginal_, Phasors{});
-  tree_flow_.differentiate({Lanes{}, seeds_, marginal_, scratch_}, kGradientTolerance);
-  for (int site = 0; site < sites_; ++site) {
-    row(layer)[site] = tree_flow_.price(marginal_, tree_flow_.tree().sites[site]);
-  }
-}
-
-void LinearisedFlow::prepare_step(const Matrix& relaxed_kw, const Matrix& last_price,
-                                  const Lanes& penalty) {
+  Lanes scale = dot_lanes(limit_price_, limit_price_);
+  for (double& value : scale) value = kRounding / tolerance * std::sqrt(value);
+  tree_flow_.differentiate({Lanes{}, seeds_, limit_marginal_, scratch_}, tolerance, scale);
   vectorised([&] {
-    Lanes inverse_penalty{};
-    for (int lane = 0; lane < tree_flow_.slots().size; ++lane)
-      inverse_penalty[lane] = 1 / penalty[lane];
     for (int site = 0; site < sites_; ++site) {
-      const int index = tree_flow_.tree().sites[site].index;
-      const Lanes wanted = tree_flow_.slots().load(relaxed_kw.row(index));
-      const Lanes price = tree_flow_.slots().load(last_price.row(index));
-      for (int lane = 0; lane < kLanes; ++lane) {
-        elasticity_[site][lane] = fleet_.weight_kw[index] * inverse_penalty[lane];
-        free_move_kw_[site][lane] =
-            wanted[lane] - point_kw_[site][lane] + elasticity_[site][lane] * price[lane];
-      }
+      limit_price_[site] = tree_flow_.price(limit_marginal_, tree_flow_.tree().sites[site]);
     }
-    free_port_kw_ = dot_lanes(gradient_, free_move_kw_);
-    for (int lane = 0; lane < kLanes; ++lane) free_port_kw_[lane] += port_kw_[lane];
-    multiply_lanes(gradient_, elasticity_, weighted_);
-    free_slope_ = dot_lanes(gradient_, weighted_);
-    prepare_limits(working_set_.longest());
   });
 }
 
-void LinearisedFlow::prepare_limits(int layers) {
-  for (int layer = 0; layer < layers; ++layer) {
-    multiply_lanes(row(layer), elasticity_, weighted_);
-    free_excess_[layer] = dot_lanes(row(layer), free_move_kw_);
-    port_coupling_[layer] = dot_lanes(weighted_, gradient_);
-    for (int other = 0; other <= layer; ++other) {
-      const Lanes product = dot_lanes(weighted_, row(other));
-      for (int lane = 0; lane < kLanes; ++lane) {
-        const int size = count(working_set_.in(lane));
-        if (layer >= size) continue;
-        gram(lane)[layer * size + other] = gram(lane)[other * size + layer] = product[lane];
-      }
-    }
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const std::span<const WorkingLimit> working = working_set_.in(lane);
-      if (layer >= count(working)) continue;
-      double& diagonal = gram(lane)[layer * count(working) + layer];
-      const double proximal = tuning::kPriceProximalShare * diagonal + kLeastCurvature;
-      diagonal += proximal;
-      free_excess_[layer][lane] += working[layer].excess + proximal * working[layer].price;
-    }
-  }
-}
-
-void LinearisedFlow::respond(int lane, SmallQp& qp, PortAnswer& answer) {
-  answer.port_kw += free_port_kw_[lane] - answer.price_per_kwh * free_slope_[lane];
-  answer.slope += free_slope_[lane];
-  const std::span<WorkingLimit> working = working_set_.in(lane);
-  if (working.empty()) return;
-
-  const std::size_t size = working.size();
-  const std::span<double> coupling = lane_program_.row(0).first(size);
-  const std::span<double> excess = lane_program_.row(1).first(size);
-  const std::span<double> prices = lane_program_.row(2).first(size);
-  for (std::size_t layer = 0; layer < size; ++layer) {
-    coupling[layer] = port_coupling_[layer][lane];
-    excess[layer] = free_excess_[layer][lane] - answer.price_per_kwh * coupling[layer];
-    prices[layer] = working[layer].price;
-  }
-  qp.solve(gram(lane), count(working), excess, prices);
-  for (std::size_t layer = 0; layer < size; ++layer) {
-    working[layer].price = prices[layer];
-    answer.port_kw -= coupling[layer] * prices[layer];
-  }
-  answer.slope -= qp.inverse_form(coupling);
-}
-
-double LinearisedFlow::write_prices(const Lanes& port_price, const Lanes& limit_share,
-                                    Matrix& price) {
-  std::vector<Lanes>& sums = weighted_;
-  for (int site = 0; site < sites_; ++site) {
-    for (int lane = 0; lane < kLanes; ++lane) {
-      sums[site][lane] = port_price[lane] * gradient_[site][lane];
-    }
-  }
-  Lanes value{};
-  for (int layer = 0, layers = working_set_.longest(); layer < layers; ++layer) {
-    Lanes limit_price{};
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const std::span<const WorkingLimit> working = working_set_.in(lane);
-      if (layer >= count(working)) continue;
-      limit_price[lane] = limit_share[lane] * working[layer].price;
-      value[lane] += limit_price[lane] * working[layer].excess;
-    }
-    const std::span<const Lanes> gradients = row(layer);
+void LinearisedFlow::begin_step(const Matrix& relaxed_kw, const Matrix& last_price,
+                                const Lanes& penalty) {
+  price_limits([](const WorkingLimit& working, int /*lane*/) { return working.gradient; },
+               tuning::kStepAdjointTolerance);
+  Lanes inverse_penalty{};
+  for (int lane = 0; lane < slots().size; ++lane) inverse_penalty[lane] = 1 / penalty[lane];
+  port_response_ = {port_kw_};
+  vectorised([&] {
     for (int site = 0; site < sites_; ++site) {
+      const int index = tree_flow_.tree().sites[site].index;
+      const Lanes relaxed = slots().load(relaxed_kw.row(index));
+      const Lanes price = slots().load(last_price.row(index));
       for (int lane = 0; lane < kLanes; ++lane) {
-        sums[site][lane] += limit_price[lane] * gradients[site][lane];
+        const double elasticity = fleet_.weight_kw[index] * inverse_penalty[lane];
+        const double move_kw = relaxed[lane] - point_kw_[site][lane] +
+                               elasticity * (price[lane] - limit_price_[site][lane]);
+        elasticity_[site][lane] = elasticity;
+        free_move_kw_[site][lane] = move_kw;
+        port_response_.free_kw[lane] += gradient_[site][lane] * move_kw;
+        port_response_.slope[lane] += gradient_[site][lane] * gradient_[site][lane] * elasticity;
       }
     }
-  }
-  for (int site = 0; site < sites_; ++site) {
-    for (int lane = 0; lane < kLanes; ++lane)
-      value[lane] -= sums[site][lane] * point_kw_[site][lane];
-    tree_flow_.slots().store(sums[site], price.row(tree_flow_.tree().sites[site].index));
-  }
+  });
+  unlimited_slope_ = port_response_.slope;
+  has_limits_ = !working_set_.empty();
+  if (!has_limits_) return;
+  program_.set_up(tree_flow_, port_marginal_, working_set_, {gradient_, elasticity_, free_move_kw_},
+                  inverse_penalty);
+  read_port_response();
+}
+
+void LinearisedFlow::read_port_response() {
+  port_response_ = program_.port_response();
+  add_scaled(port_response_.free_kw, 1, port_kw_);
+}
+
+bool LinearisedFlow::iterate(const Lanes& port_price, bool may_add) {
+  const bool has_changed = has_limits_ && program_.iterate(port_price, may_add);
+  if (has_changed) read_port_response();
+  return has_changed;
+}
+
+// Returns  -y . x.
+template <class PortPriceAt>
+double LinearisedFlow::write_prices(const PortPriceAt& port_price_at, Matrix& price) {
+  Lanes value{};
+  vectorised([&] {
+    for (int index = 0; index < sites_; ++index) {
+      const Attachment& site = tree_flow_.tree().sites[index];
+      Lanes sum = port_price_at(site);
+      for (int lane = 0; lane < kLanes; ++lane) {
+        sum[lane] = sum[lane] * gradient_[index][lane] + limit_price_[index][lane];
+        value[lane] -= sum[lane] * point_kw_[index][lane];
+      }
+      slots().store(sum, price.row(site.index));
+    }
+  });
   return std::accumulate(value.begin(), value.end(), 0.0);
+}
+
+double LinearisedFlow::finish_step(const Lanes& port_price, Matrix& price) {
+  if (!has_limits_) return write_prices([&](const Attachment&) { return port_price; }, price);
+  const double priced_excess = program_.finish();
+  return priced_excess +
+         write_prices([&](const Attachment& site) { return program_.price_at(site); }, price);
+}
+
+double LinearisedFlow::write_exact_prices(const Lanes& port_price, const Lanes& limit_share,
+                                          Matrix& price) {
+  double priced_excess = 0;
+  const auto exact_seed = [&](const WorkingLimit& working, int lane) {
+    priced_excess +=
+        limit_share[lane] * working.price * tree_flow_.excess(working.constraint, lane);
+    Seed seed = tree_flow_.excess_gradient(working.constraint, lane);
+    seed.weight *= limit_share[lane];
+    return seed;
+  };
+  price_limits(exact_seed, kGradientTolerance);
+  return priced_excess + write_prices([&](const Attachment&) { return port_price; }, price);
 }
 
 bool LinearisedFlow::is_globally_optimal(const Lanes& port_price) {
   const bool trades_port = tree_flow_.grid().trades_port();
-  if (!trades_port && !working_set_.has_price()) return true;  // The feeder then plays no part.
-  if (!tree_flow_.tree().controls.empty()) return false;       // Their answers are not convex.
+  if (!trades_port && seeds_.empty()) return true;        // The feeder then plays no part.
+  if (!tree_flow_.tree().controls.empty()) return false;  // Their answers are not convex.
   if (is_lossless(tree_flow_.tree())) return true;
   if (tree_flow_.tree().phases != 1) return false;  // The cone relaxes a balanced feeder only.
-  seeds_.clear();
-  for (int lane = 0; lane < kLanes; ++lane) {
-    for (const WorkingLimit& working : working_set_.in(lane)) {
-      seeds_.push_back(tree_flow_.excess_gradient(working.constraint, lane));
-      seeds_.back().weight *= working.price;
-    }
-  }
-  std::ranges::sort(seeds_, {}, &Seed::terminal);
-  for (std::size_t at = 0; at < marginal_.size(); ++at) {
-    for (int lane = 0; lane < kLanes; ++lane) {
-      marginal_[at].set(lane, port_price[lane] * port_marginal_[at].at(lane));
-    }
-  }
-  const AdjointState adjoint{trades_port ? port_price : Lanes{}, seeds_, marginal_, scratch_};
-  if (!seeds_.empty()) tree_flow_.differentiate(adjoint, kGradientTolerance);
-  return wasting_power_never_pays(tree_flow_, adjoint);
+  return wasting_power_never_pays(
+      tree_flow_, port_marginal_,
+      {trades_port ? port_price : Lanes{}, seeds_, limit_marginal_, scratch_});
 }
 
 }  // namespace sunflock::internal

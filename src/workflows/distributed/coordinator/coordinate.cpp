@@ -115,7 +115,8 @@ class Run {
           std::min(quickest_round_s_.value_or(kNoLimit), seconds_between(last_signal_, now));
     }
     last_signal_ = now;
-    if (!registry_.has_changed() || !has_room_for_search()) return;
+    if (signal.restart) is_repairing_ = signal.begins_repair();  // Its prices are no start.
+    if (is_repairing_ || !registry_.has_changed() || !has_room_for_search()) return;
     resume_.price_per_kwh = signal.price_per_kwh;
     throw HostsChanged();
   }
@@ -219,6 +220,7 @@ class Run {
   Resume resume_;
   std::vector<int> partial_rounds_;  // Those that some host had no part in.
   Instant last_signal_;
+  bool is_repairing_ = false;
   std::optional<double> quickest_round_s_;
   std::unique_ptr<Plan> plan_;
   double reward_per_kwh_ = 0;
