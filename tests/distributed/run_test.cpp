@@ -4,21 +4,21 @@
 #include <random>
 #include <utility>
 
-#include "distributed/simulation.hpp"
+#include "distributed/mock_cluster.hpp"
 #include "engine/home/meter.hpp"
 #include "engine/network/power_flow.hpp"
 
 namespace sunflock::internal {
 namespace {
 
-using Packet = Simulation::Packet;
+using Packet = MockCluster::Packet;
 using Packets = std::vector<Packet>;
 
 constexpr int kVictim = 1;
 
 // The bid must be the power flow of what the hosts saved, and nothing else.
-void expect_one_whole_plan(const Simulation& fleet, const Plan& plan) {
-  ASSERT_EQ(count(fleet.saved), Simulation::kHosts);
+void expect_one_whole_plan(const MockCluster& fleet, const Plan& plan) {
+  ASSERT_EQ(count(fleet.saved), MockCluster::kHosts);
   std::vector<Site> sites;
   Matrix kvar = fleet.grid_kw();
   for (const Home& home : fleet.problem.homes.list) {
@@ -33,7 +33,7 @@ void expect_one_whole_plan(const Simulation& fleet, const Plan& plan) {
 }
 
 // Each of the two is proved to lie within solver.gap of the optimum.
-void expect_the_optimum(const Simulation& fleet, const Plan& plan) {
+void expect_the_optimum(const MockCluster& fleet, const Plan& plan) {
   static const Summary central = plan_case(simulated_case()).summary;
   expect_one_whole_plan(fleet, plan);
   EXPECT_EQ(central.status, Status::optimal);
@@ -55,7 +55,7 @@ Case case_at_upper_voltage() {
 }
 
 int steps_of_a_run(const Case& problem = simulated_case()) {
-  Simulation fleet(problem);
+  MockCluster fleet(problem);
   std::uint32_t steps = 0;
   fleet.network = [&](const Packet& packet) {
     if (packet.host == kVictim) steps = wire::parse_frame(packet.frame).place.step;
@@ -66,7 +66,7 @@ int steps_of_a_run(const Case& problem = simulated_case()) {
 }
 
 // Calls the action as the victim's request of that step is first sent.
-void at_step(Simulation& fleet, int step, const std::function<void()>& action) {
+void at_step(MockCluster& fleet, int step, const std::function<void()>& action) {
   fleet.network = [step, action, is_due = true](const Packet& packet) mutable {
     const bool is_now = packet.host == kVictim && packet.is_request &&
                         static_cast<int>(wire::parse_frame(packet.frame).place.step) == step;
@@ -82,18 +82,18 @@ std::vector<int> telling_steps(const Case& problem = simulated_case()) {
 }
 
 TEST(Run, MatchesThePlanOfOneProcess) {
-  Simulation fleet;
+  MockCluster fleet;
   const Plan plan = fleet.run().plan;
   const Plan central = plan_case(fleet.problem);
   expect_the_optimum(fleet, plan);
   for (int home = 0; home < count(central.accounts); ++home) {
-    const Account& account = fleet.saved[home % Simulation::kHosts].accounts[home / 3];
+    const Account& account = fleet.saved[home % MockCluster::kHosts].accounts[home / 3];
     EXPECT_NEAR(account.payment, central.accounts[home].payment, 1e-5);
   }
 }
 
 TEST(Run, IsUnchangedByLossRepeatsDisorderAndAnEarlierRun) {
-  Simulation fleet;
+  MockCluster fleet;
   fleet.roster.deadline_s = 1e5;
   const Plan undisturbed = fleet.run().plan;
   const Matrix schedules = fleet.grid_kw();
@@ -118,7 +118,7 @@ TEST(Run, IsUnchangedByLossRepeatsDisorderAndAnEarlierRun) {
 TEST(Run, EndsWithOneWholePlanWheneverAnAgentRestarts) {
   for (const int step : telling_steps()) {
     SCOPED_TRACE(step);
-    Simulation fleet;
+    MockCluster fleet;
     at_step(fleet, step, [&] { fleet.start_agent(kVictim); });
     const CoordinatedPlan result = fleet.run();
     EXPECT_EQ(result.hosts[kVictim].state, "planned");
@@ -132,7 +132,7 @@ TEST(Run, EndsWithOneWholePlanAndATrueBoundOnCasesThatAreNotConvex) {
     const double attained = plan_case(problem).summary.objective;
     for (const int step : telling_steps(problem)) {
       SCOPED_TRACE(step);
-      Simulation fleet(problem);
+      MockCluster fleet(problem);
       at_step(fleet, step, [&] { fleet.start_agent(kVictim); });
       const Plan plan = fleet.run().plan;
       expect_one_whole_plan(fleet, plan);
@@ -145,7 +145,7 @@ TEST(Run, EndsWithOneWholePlanAndATrueBoundOnCasesThatAreNotConvex) {
 TEST(Run, IsNeverOptimalWheneverAnAgentDies) {
   for (const int step : telling_steps()) {
     SCOPED_TRACE(step);
-    Simulation fleet;
+    MockCluster fleet;
     at_step(fleet, step, [&] { fleet.kill_agent(kVictim); });
     const CoordinatedPlan result = fleet.run();
     EXPECT_EQ(result.hosts[kVictim].state, step == 1 ? "forecast" : "last_proposal");
@@ -160,9 +160,9 @@ TEST(Run, HasNoPlanToActOnWheneverEveryHostIsLost) {
   steps.push_back(steps_of_a_run());
   for (const int step : steps) {
     SCOPED_TRACE(step);
-    Simulation fleet;
+    MockCluster fleet;
     at_step(fleet, step, [&] {
-      for (int host = 0; host < Simulation::kHosts; ++host) fleet.kill_agent(host);
+      for (int host = 0; host < MockCluster::kHosts; ++host) fleet.kill_agent(host);
     });
     const Summary summary = fleet.run().plan.summary;
     EXPECT_TRUE(fleet.saved.empty());
@@ -173,7 +173,7 @@ TEST(Run, HasNoPlanToActOnWheneverEveryHostIsLost) {
 }
 
 TEST(Run, AMissingHostProvesNoLimitImpossible) {
-  Simulation fleet;
+  MockCluster fleet;
   fleet.roster.hosts[kVictim].forecast_kw.assign(fleet.problem.horizon.slots, 60);
   fleet.kill_agent(kVictim);
   const Summary summary = fleet.run().plan.summary;
@@ -184,13 +184,13 @@ TEST(Run, AMissingHostProvesNoLimitImpossible) {
 }
 
 TEST(Run, WithEveryHostALimitCanBeProvedImpossible) {
-  Simulation fleet;
+  MockCluster fleet;
   fleet.problem.grid.import_limit_kw.assign(fleet.problem.horizon.slots, -100);
   EXPECT_EQ(fleet.run().plan.summary.status, Status::infeasible);
 }
 
 TEST(Run, NamesAnAgentThatRestartsTooLateToHoldThePlan) {
-  Simulation fleet;
+  MockCluster fleet;
   at_step(fleet, steps_of_a_run(), [&] { fleet.start_agent(kVictim); });
   const CoordinatedPlan result = fleet.run();
   EXPECT_EQ(result.hosts[kVictim].state, "unconfirmed");
@@ -199,7 +199,7 @@ TEST(Run, NamesAnAgentThatRestartsTooLateToHoldThePlan) {
 }
 
 TEST(Run, TakesBackAHostThatWasOnlyLate) {
-  Simulation fleet;
+  MockCluster fleet;
   fleet.network = [](Packet packet) {
     const bool is_held = packet.host == kVictim && wire::parse_frame(packet.frame).place.step == 4;
     return is_held ? Packets() : Packets{std::move(packet)};
@@ -208,7 +208,7 @@ TEST(Run, TakesBackAHostThatWasOnlyLate) {
 }
 
 TEST(Run, GivesUpAHostThatOpensButNeverProposes) {
-  Simulation fleet;
+  MockCluster fleet;
   fleet.network = [](const Packet& packet) {
     const bool is_lost =
         packet.host == kVictim && wire::parse_frame(packet.frame).kind == wire::kKind<wire::Sums>;
@@ -221,7 +221,7 @@ TEST(Run, GivesUpAHostThatOpensButNeverProposes) {
 }
 
 TEST(Run, WaitsOnlyWithinTheTimeLimitHoweverManyHostsFail) {
-  Simulation fleet;
+  MockCluster fleet;
   fleet.problem.solver.time_limit_s = 3000;
   fleet.roster.deadline_s = 1e6;
   fleet.network = [](const Packet& packet) {
@@ -234,7 +234,7 @@ TEST(Run, WaitsOnlyWithinTheTimeLimitHoweverManyHostsFail) {
 }
 
 TEST(Run, ARecordingCannotMakeAFreshAgentSaveAPlan) {
-  Simulation fleet;
+  MockCluster fleet;
   Packets recording;
   fleet.network = [&](const Packet& packet) {
     if (packet.is_request && packet.host == kVictim) recording.push_back(packet);
@@ -250,7 +250,7 @@ TEST(Run, ARecordingCannotMakeAFreshAgentSaveAPlan) {
 }
 
 TEST(Run, RefusesAHostAtASiteThatIsNotItsOwn) {
-  Simulation fleet;
+  MockCluster fleet;
   fleet.roster.hosts[kVictim].sites.pop_back();
   EXPECT_EQ(fleet.run().hosts[kVictim].state, "forecast");
   ASSERT_FALSE(fleet.warnings.empty());

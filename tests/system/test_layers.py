@@ -74,3 +74,32 @@ def test_each_module_depends_on_what_it_includes():
         faults += [f"{module} must depend on {each}" for each in used - reached_from(module)]
         faults += [f"{module} includes nothing of {each}" for each in depends[module] - used]
     assert faults == []
+
+
+DEFINITION = re.compile(
+    r"(?:class|struct|enum class|enum) (\w+)(?: final)?(?: : | \{)"
+    r"|inline (?:constexpr )?[^(=]* (\w+)(?:\(| =|\{)"
+)
+
+
+def defined_names(path):
+    """Types, and inline functions and constants, but for those of an unnamed namespace."""
+    scopes = []
+    for line in path.read_text().splitlines():
+        if opened := re.fullmatch(r"namespace ?([\w:]*) \{", line):
+            scopes.append(opened[1])
+        elif line.startswith("}  // namespace"):
+            scopes.pop()
+        elif (found := DEFINITION.match(line)) and "" not in scopes:
+            yield "::".join([*scopes, found[1] or found[2]])
+
+
+def test_no_two_files_define_one_name():
+    """The linker would silently give both the first one's code."""
+    files = {}
+    for folder in ("include", "src", "python/bindings"):
+        for path in sources(ROOT / folder):
+            for name in defined_names(path):
+                files.setdefault(name, set()).add(path.relative_to(ROOT).as_posix())
+    assert "sunflock::internal::Fleet" in files
+    assert {name: paths for name, paths in files.items() if len(paths) > 1} == {}

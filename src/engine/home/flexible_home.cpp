@@ -171,8 +171,8 @@ double FlexibleHome::least_integer_cost(const double* price, Workspace& space) c
   return space.solver.least_integer_cost(linear_cost(price, space));
 }
 
-Member FlexibleHome::as_member(const double* price, Workspace& space) const {
-  Member member(space.slots);
+GroupHome FlexibleHome::as_group_home(const double* price, Workspace& space) const {
+  GroupHome member(space.slots);
   member.day.lay_out(model_);
   member.cost = linear_cost(price, space);
   EnergyPath path(space.slots);
@@ -183,7 +183,7 @@ Member FlexibleHome::as_member(const double* price, Workspace& space) const {
   return member;
 }
 
-void FlexibleHome::propose(const Member& member, Workspace& space) {
+void FlexibleHome::propose(const GroupHome& member, Workspace& space) {
   std::ranges::copy(member.grid_kw, rows_.grid_kw);
   space.solver.take_up(model_);
   space.solver.follow_nearest(rows_.grid_kw);

@@ -79,8 +79,8 @@ class FlexibleHome {
   double least_integer_cost(const double* price, Workspace& space) const;
 
   // The home with its kept schedule, for a joint search; and the result as its proposal.
-  Member as_member(const double* price, Workspace& space) const;
-  void propose(const Member& member, Workspace& space);
+  GroupHome as_group_home(const double* price, Workspace& space) const;
+  void propose(const GroupHome& member, Workspace& space);
 
   // Returns the tally of what was kept.
   Tally keep(Workspace& space);

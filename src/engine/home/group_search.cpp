@@ -14,7 +14,7 @@ constexpr double kCellsPerState = 12;
 
 }  // namespace
 
-double GroupSearch::improve(std::span<Member> group, const SumLimits& limits, int width,
+double GroupSearch::improve(std::span<GroupHome> group, const SumLimits& limits, int width,
                             double shift) {
   group_ = group;
   limits_ = &limits;
@@ -22,7 +22,7 @@ double GroupSearch::improve(std::span<Member> group, const SumLimits& limits, in
   shift_ = shift;
   const int slots = count(limits.price);
   const auto batteries = std::ranges::count_if(
-      group, [](const Member& member) { return member.day.equipment.has_battery(); });
+      group, [](const GroupHome& member) { return member.day.equipment.has_battery(); });
   cells_per_battery_ =
       batteries == 0 ? 1 : static_cast<int>(std::pow(kCellsPerState * width, 1.0 / batteries));
   state_in_cell_.resize(static_cast<int>(std::pow(cells_per_battery_ + 1, batteries) + 0.5));
@@ -41,7 +41,7 @@ double GroupSearch::improve(std::span<Member> group, const SumLimits& limits, in
 
 void GroupSearch::search_slot() {
   costs_.clear();
-  for (const Member& member : group_) {
+  for (const GroupHome& member : group_) {
     costs_.emplace_back(member.day, member.cost, slot_, member.cost.price[slot_]);
   }
   std::vector<State>& beam = beams_[slot_ + 1];
@@ -89,7 +89,7 @@ GroupSearch::Move GroupSearch::move_of(int home, double gain_kw, double grid_kw)
 }
 
 void GroupSearch::list_moves(int home, double stored) {
-  const Member& member = group_[home];
+  const GroupHome& member = group_[home];
   const SlotCost& slot = costs_[home];
   Choices& choices = choices_[home];
   if (parent_ > 0 && stored == choices.stored) return;
@@ -170,7 +170,7 @@ void GroupSearch::add_state(double score) {
   if (score > cutoff_) return;
   int cell = 0;
   for (int home = 0; home < count(group_); ++home) {
-    const Member& member = group_[home];
+    const GroupHome& member = group_[home];
     if (!member.day.equipment.has_battery()) continue;
     const double lowest = member.guide.lowest(slot_);
     const double range = member.guide.highest(slot_) - lowest + member.day.tolerance_kw();

@@ -17,8 +17,8 @@
 namespace sunflock::internal {
 
 // A home, and its present schedule.
-struct Member {
-  explicit Member(int slots) : day(slots), guide(slots), grid_kw(slots), gain_kw(slots) {}
+struct GroupHome {
+  explicit GroupHome(int slots) : day(slots), guide(slots), grid_kw(slots), gain_kw(slots) {}
 
   HomeDay day;
   StepCost cost;                  // Its price is without the limits'.
@@ -53,7 +53,7 @@ class GroupSearch {
   // `width` states are kept in each slot. Those with much the same energies count as one, and
   // `shift`, from 0 to 1, moves the borders between them. The present schedules must be within the
   // limits. Returns by how much it lowered their cost.
-  double improve(std::span<Member> group, const SumLimits& limits, int width, double shift);
+  double improve(std::span<GroupHome> group, const SumLimits& limits, int width, double shift);
 
  private:
   static constexpr int kMostMoves = 6;
@@ -91,7 +91,7 @@ class GroupSearch {
   State follow_present() const;
   void write_back(int state);
 
-  std::span<Member> group_;
+  std::span<GroupHome> group_;
   const SumLimits* limits_ = nullptr;
   int width_ = 0;
   double shift_ = 0;

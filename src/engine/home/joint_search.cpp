@@ -42,8 +42,8 @@ struct Window {
 };
 
 // The member within a window. It starts and ends with the energy that it now has there.
-Member part_of(const Member& whole, Window window) {
-  Member part(window.size());
+GroupHome part_of(const GroupHome& whole, Window window) {
+  GroupHome part(window.size());
   HomeDay& day = part.day;
   day.equipment = whole.day.equipment;
   day.ceiling = whole.day.ceiling;
@@ -70,13 +70,13 @@ Member part_of(const Member& whole, Window window) {
 
 class JointSearch {
  public:
-  JointSearch(std::span<Member> members, const JointTerms& terms)
+  JointSearch(std::span<GroupHome> members, const JointTerms& terms)
       : members_(members),
         terms_(terms),
         slots_(count(terms.down_kw)),
         sum_kw_(slots_),
         random_(terms.seed) {
-    for (const Member& member : members) add_scaled(sum_kw_, 1, member.grid_kw);
+    for (const GroupHome& member : members) add_scaled(sum_kw_, 1, member.grid_kw);
     limits_ = {sum_kw_, sum_kw_, Series(slots_)};
     add_scaled(limits_.low_kw, -1, terms.down_kw);
     add_scaled(limits_.high_kw, 1, terms.up_kw);
@@ -118,10 +118,10 @@ class JointSearch {
     return {std::clamp(first, 0, slots_ - 1), std::clamp(first + size, 1, slots_)};
   }
 
-  std::vector<Member*> draw_group() {
-    std::vector<Member*> left;
-    for (Member& member : members_) left.push_back(&member);
-    std::vector<Member*> group;
+  std::vector<GroupHome*> draw_group() {
+    std::vector<GroupHome*> left;
+    for (GroupHome& member : members_) left.push_back(&member);
+    std::vector<GroupHome*> group;
     std::array<int, 2> room{GroupSearch::kMostHomes - GroupSearch::kMostBatteries,
                             GroupSearch::kMostBatteries};
     while (!left.empty()) {
@@ -133,14 +133,14 @@ class JointSearch {
     return group;
   }
 
-  double improve(const std::vector<Member*>& group, Window window) {
-    std::vector<Member> parts;
+  double improve(const std::vector<GroupHome*>& group, Window window) {
+    std::vector<GroupHome> parts;
     parts.reserve(group.size());
-    for (const Member* member : group) parts.push_back(part_of(*member, window));
+    for (const GroupHome* member : group) parts.push_back(part_of(*member, window));
     SumLimits own;
     for (int slot = window.first; slot < window.end; ++slot) {
       double others_kw = sum_kw_[slot];
-      for (const Member* member : group) others_kw -= member->grid_kw[slot];
+      for (const GroupHome* member : group) others_kw -= member->grid_kw[slot];
       own.low_kw.push_back(limits_.low_kw[slot] - others_kw);
       own.high_kw.push_back(limits_.high_kw[slot] - others_kw);
       own.price.push_back(limits_.price[slot]);
@@ -159,7 +159,7 @@ class JointSearch {
     return saving;
   }
 
-  std::span<Member> members_;
+  std::span<GroupHome> members_;
   const JointTerms& terms_;
   int slots_;
   Series sum_kw_;
@@ -170,7 +170,7 @@ class JointSearch {
 
 }  // namespace
 
-double search_groups(std::span<Member> members, const JointTerms& terms) {
+double search_groups(std::span<GroupHome> members, const JointTerms& terms) {
   return JointSearch(members, terms).run();
 }
 

@@ -10,6 +10,6 @@
 namespace sunflock::internal {
 
 // Each member has its day, its cost and its present schedule. Returns by how much their cost fell.
-double search_groups(std::span<Member> members, const JointTerms& terms);
+double search_groups(std::span<GroupHome> members, const JointTerms& terms);
 
 }  // namespace sunflock::internal

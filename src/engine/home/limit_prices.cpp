@@ -14,11 +14,11 @@ constexpr double kStepFall = 0.8;
 constexpr double kLeastMeanWeight = 0.15;
 
 // Adds the members' best grid power to `sum_kw`, unless that is empty.
-double bound_at(std::span<Member> members, const SumLimits& limits, std::span<double> sum_kw) {
+double bound_at(std::span<GroupHome> members, const SumLimits& limits, std::span<double> sum_kw) {
   Series price(limits.price.size());
   Series grid_kw(sum_kw.size());
   double bound = 0;
-  for (Member& member : members) {
+  for (GroupHome& member : members) {
     std::ranges::copy(limits.price, price.begin());
     add_scaled(price, 1, {member.cost.price, price.size()});
     StepCost cost = member.cost;
@@ -32,9 +32,9 @@ double bound_at(std::span<Member> members, const SumLimits& limits, std::span<do
   return bound;
 }
 
-double present_cost(std::span<const Member> members) {
+double present_cost(std::span<const GroupHome> members) {
   double cost = 0;
-  for (const Member& member : members) {
+  for (const GroupHome& member : members) {
     for (int slot = 0; slot < member.day.slots; ++slot) {
       cost += SlotCost(member.day, member.cost, slot, member.cost.price[slot])
                   .of(member.gain_kw[slot], member.grid_kw[slot]);
@@ -45,13 +45,13 @@ double present_cost(std::span<const Member> members) {
 
 }  // namespace
 
-void solve_guides(std::span<Member> members, const SumLimits& limits) {
+void solve_guides(std::span<GroupHome> members, const SumLimits& limits) {
   bound_at(members, limits, {});
 }
 
 // The volume algorithm (Barahona and Anbil, 2000): subgradient steps from the best prices so far,
 // along a running mean of the homes' answers.
-double improve_prices(std::span<Member> members, SumLimits& limits, int steps,
+double improve_prices(std::span<GroupHome> members, SumLimits& limits, int steps,
                       const std::function<bool()>& out_of_time) {
   const int slots = count(limits.price);
   const double cost = present_cost(members);

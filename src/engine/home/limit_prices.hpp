@@ -9,11 +9,11 @@
 namespace sunflock::internal {
 
 // Solves the members' guides at the limits' prices.
-void solve_guides(std::span<Member> members, const SumLimits& limits);
+void solve_guides(std::span<GroupHome> members, const SumLimits& limits);
 
 // Moves the limits' prices towards a better Lagrangian bound. Returns how far the present
 // schedules' cost is above it.
-double improve_prices(std::span<Member> members, SumLimits& limits, int steps,
+double improve_prices(std::span<GroupHome> members, SumLimits& limits, int steps,
                       const std::function<bool()>& out_of_time);
 
 }  // namespace sunflock::internal

@@ -243,11 +243,11 @@ LeastCost LocalFleet::State::least_cost(const Matrix& price_per_kwh, const Least
 }
 
 bool LocalFleet::State::search_jointly(const JointTerms& terms) {
-  std::vector<Member> members;
+  std::vector<GroupHome> members;
   members.reserve(flexible_homes_.size());
   for (int index = 0; index < count(flexible_homes_); ++index) {
     const double* const price = terms.price_per_kwh.row(sites_.site(index)).data();
-    members.push_back(flexible_homes_[index].as_member(price, workspaces_.front()));
+    members.push_back(flexible_homes_[index].as_group_home(price, workspaces_.front()));
   }
   if (search_groups(members, terms) <= 0) return false;
   for_flexible_homes([&](int chunk, int index, Workspace& space) {

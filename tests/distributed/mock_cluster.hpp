@@ -15,7 +15,7 @@ namespace sunflock::internal {
 // voltage limit binds. Home h is on bus h / 3 + 1 and host h % 3, so the hosts share every bus.
 Case simulated_case();
 
-class Simulation : public Channel {
+class MockCluster : public Channel {
  public:
   static constexpr int kHosts = 3;
 
@@ -26,7 +26,7 @@ class Simulation : public Channel {
     double delay_s = 0.001;
   };
 
-  explicit Simulation(Case whole = simulated_case());
+  explicit MockCluster(Case whole = simulated_case());
 
   CoordinatedPlan run();
   void start_agent(int host);  // In place of any that is running.

@@ -1,4 +1,4 @@
-#include "distributed/simulation.hpp"
+#include "distributed/mock_cluster.hpp"
 
 #include <cmath>
 #include <numbers>
@@ -44,7 +44,7 @@ Case simulated_case() {
   return problem;
 }
 
-Simulation::Simulation(Case whole) : problem(std::move(whole)), agents_(kHosts) {
+MockCluster::MockCluster(Case whole) : problem(std::move(whole)), agents_(kHosts) {
   for (int host = 0; host < kHosts; ++host) {
     HostEntry& entry = roster.hosts.emplace_back(HostEntry{simulated_name(host)});
     for (const Home& home : host_case(host).homes.list)
@@ -53,7 +53,7 @@ Simulation::Simulation(Case whole) : problem(std::move(whole)), agents_(kHosts) 
   }
 }
 
-HostCase Simulation::host_case(int host) const {
+HostCase MockCluster::host_case(int host) const {
   HostCase part{problem.horizon, {.tariffs = problem.homes.tariffs}};
   for (int home = host; home < count(problem.homes.list); home += kHosts) {
     part.homes.list.push_back(problem.homes.list[home]);
@@ -61,11 +61,11 @@ HostCase Simulation::host_case(int host) const {
   return part;
 }
 
-Log Simulation::log() {
+Log MockCluster::log() {
   return {.warning = [this](const std::string& line) { warnings.push_back(line); }};
 }
 
-void Simulation::start_agent(int host) {
+void MockCluster::start_agent(int host) {
   agents_[host] = std::make_unique<Agent>(
       *this,
       AgentOptions{
@@ -74,13 +74,13 @@ void Simulation::start_agent(int host) {
   agents_[host]->take({Delivery::Kind::connected});
 }
 
-CoordinatedPlan Simulation::run() {
+CoordinatedPlan MockCluster::run() {
   saved.clear();
   return coordinate(problem, roster, *this,
                     {.run = ++runs_, .planning = {.started = now_}, .log = log()});
 }
 
-Matrix Simulation::grid_kw() const {
+Matrix MockCluster::grid_kw() const {
   Matrix all(count(problem.homes.list), problem.horizon.slots);
   for (const auto& [host, plan] : saved) {
     for (int row = 0; row < plan.schedules.grid_kw.rows(); ++row) {
@@ -90,7 +90,7 @@ Matrix Simulation::grid_kw() const {
   return all;
 }
 
-void Simulation::publish(const std::string& subject, std::string frame) {
+void MockCluster::publish(const std::string& subject, std::string frame) {
   const int host = subject.back() - '0';
   const Packet sent{host, subject == wire::subject_to(simulated_name(host)), std::move(frame)};
   for (const Packet& packet : network ? network(sent) : std::vector{sent}) {
@@ -98,7 +98,7 @@ void Simulation::publish(const std::string& subject, std::string frame) {
   }
 }
 
-std::optional<Delivery> Simulation::receive(Instant until) {
+std::optional<Delivery> MockCluster::receive(Instant until) {
   while (!in_flight_.empty() && in_flight_.begin()->first < until) {
     const auto next = in_flight_.extract(in_flight_.begin());
     now_ = std::max(now_, next.key());
@@ -112,7 +112,7 @@ std::optional<Delivery> Simulation::receive(Instant until) {
   return std::nullopt;
 }
 
-bool Simulation::flush(Instant until) {
+bool MockCluster::flush(Instant until) {
   while (receive(until)) {
   }
   return true;
