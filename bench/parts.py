@@ -199,6 +199,19 @@ class Benchmark:
         ratio = phased.timing.median / balanced.timing.median
         yield ratio_row("`uk75` on three phases, over balanced", describe(phased), ratio)
 
+        for name, path, keys in (
+            ("`uk75`", case, []),
+            ("`uk75` on three phases", self.cases.on_three_phases(case), ["feeder.phases=3"]),
+        ):
+            plain, ranged = in_turn(
+                self.repeats,
+                partial(self.runner.plan, path, *settings(*keys)),
+                partial(self.runner.plan, path, *settings(*keys, "envelopes.write=true")),
+            )
+            measured = f"{ranged.timing} against {plain.timing}"
+            ratio = ranged.timing.median / plain.timing.median
+            yield ratio_row(f"{name} with envelopes, over without", measured, ratio)
+
         less_sun = settings(f"solar.margin={balanced.summary['solar_margin'] + 0.01}")
         again = self.runner.plan(case, "--from", str(balanced.folder), "--at", "12:00", *less_sun)
         what = "`uk75` re-planned at noon with 1.3% less sun, rounds over the plan's"

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 
 from bench.shared import has_shared, shared_folder
 
-EXCUSED = "this processor lacks it"
+EXCUSED = {"this processor lacks it", "needs two cores"}
 
 
 def main(folder: str) -> int:
@@ -29,7 +29,7 @@ def main(folder: str) -> int:
         print(f"{times:6}  {reason}")
     if not has_shared():
         print(f"docs/public-data.md says what belongs in {shared_folder()}")
-    elif reasons.keys() - {EXCUSED}:
+    elif reasons.keys() - EXCUSED:
         print(f"No test may be skipped, since {shared_folder()} is there", file=sys.stderr)
         return 1
     return 0 if tests else 1

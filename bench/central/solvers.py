@@ -57,17 +57,21 @@ def options_for(solver: str, gap: float, time_limit_s: float) -> dict[str, Any]:
         return {"reltol": gap, "feastol": gap, "max_iters": 300}
     if solver == "QOCO":
         return {"reltol": gap, "abstol": gap}
+    if solver == "HIGHS":
+        return {"mip_rel_gap": gap, "time_limit": time_limit_s, "threads": 1}
     if solver == "SCIP":
         limits = {"limits/gap": gap, "limits/time": min(time_limit_s, 1e9)}
         # Its heuristics' nonlinear solver can corrupt the heap on a feeder; cuts need none.
         return {"scip_params": limits | {"nlp/disable": True}}
-    raise ValueError(f"the solver must be SCIP or one of {', '.join(CONE_SOLVERS)}, not {solver}")
+    raise ValueError(
+        f"the solver must be SCIP, HIGHS or one of {', '.join(CONE_SOLVERS)}, not {solver}"
+    )
 
 
 def solve(
     model: Model, solver: str = "CLARABEL", gap: float = 1e-4, time_limit_s: float = np.inf
 ) -> Solution:
-    """Only SCIP takes binaries, and only SCIP and Clarabel a time limit."""
+    """SCIP takes binaries, as does HiGHS without a feeder. ECOS and QOCO have no time limit."""
     problem: Any = model.problem
     options = options_for(solver, gap, time_limit_s)
     started = time.perf_counter()

@@ -88,20 +88,20 @@ class _Run:
 
 
 def _coordinate(fleet: Fleet, homes: list[Home], wholesale: Array, shortcut: bool) -> _Run:
-    grid = granted = fleet.build(homes, shortcut=shortcut).grid_kw
+    grid = consensus = fleet.build(homes, shortcut=shortcut).grid_kw
     weight, price, run = fleet.weight_kw[:, None], wholesale, _Run([], [], [], 0)
     stiffness = 0.1 / weight.sum()
     for round_ in range(ROUNDS):
         if round_ > 0:
-            mixed = RELAXATION * grid + (1 - RELAXATION) * granted
+            mixed = RELAXATION * grid + (1 - RELAXATION) * consensus
             wanted = wholesale + stiffness * (mixed + weight * price / PENALTY).sum(axis=0)
             last, price = price, wanted / (1 + stiffness * weight.sum() / PENALTY)
-            granted = mixed + weight * (last - price) / PENALTY
-        offered = np.tile(price, (len(homes), 1))
-        grid = fleet.respond(offered, np.full(SLOTS, PENALTY), RELAXATION, round_ == 0).grid_kw
+            consensus = mixed + weight * (last - price) / PENALTY
+        signal = np.tile(price, (len(homes), 1))
+        grid = fleet.respond(signal, np.full(SLOTS, PENALTY), RELAXATION, round_ == 0).grid_kw
         run.microseconds += 1e6 * fleet.seconds / (ROUNDS * len(homes))
         run.prices.append(price)
-        run.targets.append(granted)
+        run.targets.append(consensus)
         run.proposals.append(grid)
     return run
 

@@ -1,6 +1,5 @@
 """What the loop earns, and that it keeps the feeder safe, by tools that share no code with it."""
 
-
 import pandas as pd
 import pytest
 

@@ -53,9 +53,17 @@ def test_reference_row(audited_plan, shared, tmp_path, row):
     if summary["bound_is_global"]:
         assert summary["lower_bound"] <= reference + 5e-5
 
-    if row["case"] != "burn69":
+    if row["case"] == "burn69":
+        assert summary["gap"] <= 0.02
+    else:
         assert summary["rounds"] <= (250 if row["set"] else 150)
         assert row["set"] or summary["status"] == "optimal"
+
+
+def test_five_homes_are_within_a_hundredth_of_highs(audited_plan, shared):
+    summary = audited_plan(shared / "cases" / "hard" / "five-homes" / "case.toml")
+    highs = -31.62
+    assert summary["lower_bound"] <= highs and summary["objective"] <= 0.99 * highs
 
 
 def test_fleet_of_1500(audited_plan, shared, tmp_path):

@@ -7,10 +7,10 @@ namespace sunflock::internal {
 
 SiteSums::SiteSums(std::vector<int> flexible_sites, const Matrix& constant_kw)
     : sites_(std::move(flexible_sites)), constant_row_(constant_kw.rows(), -1) {
-  const int members = count(sites_);
-  const int size = std::clamp(members / 32, 8, 256);
-  for (int first = 0; first < members; first += size) {
-    chunks_.push_back({first, std::min(first + size, members)});
+  const int homes = count(sites_);
+  const int size = std::clamp(homes / 32, 8, 256);
+  for (int first = 0; first < homes; first += size) {
+    chunks_.push_back({first, std::min(first + size, homes)});
     const int site = sites_[first];
     if (began_earlier(chunks() - 1, site) &&
         (split_sites_.empty() || split_sites_.back() != site)) {

@@ -201,12 +201,46 @@ double Admm::aggregator_gap() const {
          slot_hours_ * dot(signal_.price_per_kwh.values(), proposal.grid_kw.values());
 }
 
-Bounds Admm::bounds() {
+// Leaves the prices at which it holds in last_price_.
+double Admm::prove_aggregator_bound() {
   Matrix& price = last_price_ = signal_.price_per_kwh;
-  const double aggregator =
-      slot_hours_ * aggregator_.prove_bound(price) + inputs_.market.past_cost() + past_.total();
-  const LeastCost homes = fleet_.least_cost(price);
+  return slot_hours_ * aggregator_.prove_bound(price) + inputs_.market.past_cost() + past_.total();
+}
+
+Bounds Admm::bounds() {
+  const double aggregator = prove_aggregator_bound();
+  const LeastCost homes = fleet_.least_cost(last_price_);
   return {homes.relaxed + aggregator, homes.fixed + aggregator, aggregator_.bound_is_global()};
+}
+
+Bounds Admm::integer_bounds() {
+  const double aggregator = prove_aggregator_bound();
+  const double bound = fleet_.least_integer_cost(last_price_) + aggregator;
+  return {bound, bound, aggregator_.bound_is_global()};
+}
+
+// The homes take the port's limits as limits on their sum, and so must not pay for them too.
+bool Admm::search_jointly(const Matrix& kept_kw, JointTerms terms) {
+  ShadowPrices prices;
+  aggregator_.shadow_prices(prices);
+  terms.price_per_kwh = signal_.price_per_kwh;
+  const Series& port_kw = aggregator_.assess(kept_kw).port_kw;
+  double least_room_kw = kNoLimit;
+  for (int slot = 0; slot < count(port_kw); ++slot) {
+    terms.down_kw.push_back(std::max(port_kw[slot] - inputs_.port.lowest_kw(slot), 0.0));
+    terms.up_kw.push_back(std::max(inputs_.port.highest_kw(slot) - port_kw[slot], 0.0));
+    least_room_kw = std::min({least_room_kw, terms.down_kw.back(), terms.up_kw.back()});
+    const double deviation = inputs_.port.deviation_per_kwh();
+    const double extra = prices.port_per_kwh[slot] - inputs_.market.prices()[slot];
+    const double limit_price = extra - std::clamp(extra, -deviation, deviation);
+    for (int site = 0; site < kept_kw.rows(); ++site) {
+      terms.price_per_kwh(site, slot) -= limit_price;
+    }
+  }
+  const bool has_found = least_room_kw < mean_weight_kw_ && fleet_.search_jointly(terms);
+  signal_.restart = signal_.restart || has_found;
+  value_proposal();
+  return has_found;
 }
 
 // Sends the homes the excesses' gradient, as a price so large that their bills do not count. If

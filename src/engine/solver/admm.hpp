@@ -58,6 +58,13 @@ class Admm {
   Bounds bounds();
   bool proves_infeasible();
 
+  // The bound with the homes' binaries, in both of its fields. It is far slower.
+  Bounds integer_bounds();
+
+  // Has the homes search together from the kept plan, which draws `kept_kw`, if one home could
+  // take the port to a limit. A better plan becomes the proposal, and the next round restarts.
+  bool search_jointly(const Matrix& kept_kw, JointTerms terms);
+
   // The size of the case's prices.
   double price_scale() const { return price_scale_; }
   bool is_hopeless() const { return assessment_->hopeless; }
@@ -69,6 +76,7 @@ class Admm {
   void update_consensus();
   void update_consensus_at(int site);
   double aggregator_bound() const;
+  double prove_aggregator_bound();
   double find_price_scale() const;
 
   Fleet& fleet_;

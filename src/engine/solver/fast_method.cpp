@@ -24,16 +24,18 @@ class FastMethod {
     if (const auto reason = solve_relaxation()) return *reason;
     const bool modes_matter =
         !loop_.were_homes_exact() || search_.is_warm() || search_.has_fixed_modes();
-    return modes_matter && !search_.start_stands() ? alternate() : StopReason::no_improvement;
+    return modes_matter && !search_.start_stands() ? search_binaries() : StopReason::no_improvement;
   }
 
   const Series& penalty_per_kwh() const { return loop_.penalty().balanced_per_kwh(); }
 
  private:
-  std::optional<StopReason> proof() const {
+  std::optional<StopReason> proof() const { return proof(gap_); }
+
+  std::optional<StopReason> proof(double gap) const {
     if (!search_.has_plan_within_limits()) return std::nullopt;
     const Valuation& plan = search_.incumbent().value().valuation;
-    const double least = plan.objective - gap_ * plan.scale;
+    const double least = plan.objective - gap * plan.scale;
     if (search_.global_bound() >= least) return StopReason::gap;
     if (search_.last_bound() >= least) return StopReason::local_gap;
     return std::nullopt;
@@ -55,6 +57,38 @@ class FastMethod {
       if (outcome == AdmmLoop::Outcome::stalled || !may_be_proven) break;
     }
     return std::nullopt;
+  }
+
+  StopReason search_binaries() {
+    // Once a few homes have fixed their modes, the limits' prices make a poor bound.
+    const bool is_small = search_.outline().flexible_homes <= tuning::kMostJointHomes;
+    if (is_small && search_.has_fixed_modes() && search_.global_bound()) {
+      search_.find_integer_bound();
+    }
+    if (const StopReason reason = alternate(); reason != StopReason::no_improvement) return reason;
+    if (!search_.has_plan_within_limits() || !search_.has_fixed_modes()) {
+      return StopReason::no_improvement;
+    }
+    search_.find_integer_bound();
+    for (int pass = 0; is_small && pass < tuning::kMostJointPasses; ++pass) {
+      if (proof(tuning::kGainWorthAJointPass) || !run_joint_pass()) break;
+    }
+    return reason_to_stop().value_or(StopReason::no_improvement);
+  }
+
+  // Returns whether it gained enough for another.
+  bool run_joint_pass() {
+    const std::optional<Valuation> before = search_.incumbent_valuation();
+    if (search_.limit_reached() || !search_.search_jointly()) return false;
+    search_.begin_pass();
+    search_.keep_if_better();
+    // Modes::repair changes no mode here, but tells the loop that its bound is stale.
+    const AdmmLoop::Outcome outcome =
+        loop_.run({gap_, tuning::kMostAdaptiveRoundsInPass, 1}, {Modes::repair});
+    if (outcome == AdmmLoop::Outcome::cut_short) return false;
+    search_.keep_if_better();
+    search_.find_integer_bound();
+    return search_.has_improved_on(before, tuning::kGainWorthAJointPass);
   }
 
   StopReason alternate() {

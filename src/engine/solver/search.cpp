@@ -76,7 +76,7 @@ void Search::run_round(ModeStep modes) {
   report_round();
   const double started_s = seconds();
   admm_.run_round(modes);
-  unmatched_homes_ += proposal().unmatched;
+  if (settings().method != Method::fast) unmatched_homes_ += proposal().unmatched;
   // Old rounds fade, so that one long wait for a host does not end the search early.
   longest_round_s_ = std::max(longest_round_s_ / 2, seconds() - started_s);
 
@@ -102,13 +102,31 @@ void Search::report_round() {
 Bounds Search::find_bounds(bool keep_better) {
   const Bounds bounds = admm_.bounds();
   if (!keep_better || last_bound_ < bounds.relaxed) last_bound_ = bounds.relaxed;
-  has_fixed_modes_ = bounds.fixed > bounds.relaxed;
+  has_fixed_modes_ = bounds.fixed > bounds.relaxed || proposal().inexact > 0;
+  record_bound(bounds);
+  return bounds;
+}
+
+void Search::find_integer_bound() {
+  if (seconds() + tuning::kRoundsInIntegerBound * longest_round_s_ > settings().time_limit_s)
+    return;
+  const Bounds bounds = admm_.integer_bounds();
+  last_bound_ = std::max(last_bound_.value_or(-kNoLimit), bounds.relaxed);
+  record_bound(bounds);
+}
+
+bool Search::search_jointly() {
+  return admm_.search_jointly(incumbent_.value().proposal.grid_kw,
+                              {.seed = static_cast<unsigned>(aop_passes_),
+                               .out_of_time = [this] { return limit_reached().has_value(); }});
+}
+
+void Search::record_bound(const Bounds& bounds) {
   if (bounds.is_global) global_bound_ = std::max(global_bound_.value_or(-kNoLimit), bounds.relaxed);
   if (!rounds_.empty()) {
     rounds_.back().lower_bound = bounds.relaxed;
     rounds_.back().bound_is_global = bounds.is_global;
   }
-  return bounds;
 }
 
 bool Search::is_sound(const Valuation& valuation) const {

@@ -106,6 +106,12 @@ class Search {
   // that a repair fixed.
   bool has_fixed_modes() const { return has_fixed_modes_; }
 
+  // Raises the last round's bound to that with the homes' binaries, if there is time for it.
+  void find_integer_bound();
+
+  // Admm::search_jointly() on the incumbent, within the time limit.
+  bool search_jointly();
+
   // Makes the present proposal the incumbent if it is better: within the limits before all, and
   // then cheaper. Where homes cannot follow it, it is kept only if there is nothing else.
   void keep_if_better();
@@ -132,6 +138,7 @@ class Search {
   StopReason run_method();
   bool improves(const Valuation& valuation, double least_gain) const;
   void keep();
+  void record_bound(const Bounds& bounds);
   void report_round();
   double seconds() const;
 

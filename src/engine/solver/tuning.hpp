@@ -121,6 +121,14 @@ inline constexpr int kRampRoundsInPass = 22;
 // The passes end after this many in a row that each gain less than that many gaps.
 inline constexpr int kFruitlessPasses = 3;
 inline constexpr double kGapsWorthAPass = 5;
+// The bound with the binaries takes as long as up to this many rounds.
+inline constexpr double kRoundsInIntegerBound = 200;
+// Up to this many flexible homes search together. More can nearly share a limit by prices alone.
+inline constexpr int kMostJointHomes = 60;
+// A joint pass costs as much as thousands of rounds. One is run while the gap, and the last one's
+// gain, are above this share of the objective's scale, up to that many times.
+inline constexpr double kGainWorthAJointPass = 3e-3;
+inline constexpr int kMostJointPasses = 4;
 
 // ---- The aggregator's step on the AC power flow (ac/) ----
 
