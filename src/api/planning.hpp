@@ -9,6 +9,7 @@
 #include "api/result.hpp"
 #include "io/case/case_source.hpp"
 #include "model/case.hpp"
+#include "model/dispatch.hpp"
 #include "model/replan.hpp"
 
 namespace sunflock::internal::api {
@@ -19,6 +20,8 @@ class PlanResult : public Result {
  public:
   PlanResult(std::shared_ptr<const Case> problem, Plan&& plan)
       : problem_(std::move(problem)), plan_(std::move(plan)) {}
+
+  void add_controls(Dispatch dispatch);
 
   const Case& problem() const { return *problem_; }
   const Plan& plan() const { return plan_; }
@@ -37,6 +40,7 @@ class PlanResult : public Result {
 
   std::shared_ptr<const Case> problem_;
   Plan plan_;
+  std::optional<Dispatch> controls_;
 };
 
 // Called after each round, with the settings that say when the rounds end. It may throw

@@ -23,6 +23,7 @@ struct SolverSettings {
 struct OutputSettings {
   double home_share = 0.5;                // settlement.home_share
   bool envelopes = false;                 // envelopes.write
+  bool controls = false;                  // controls.write
   std::vector<std::string> report_homes;  // report.homes
 };
 

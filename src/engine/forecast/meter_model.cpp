@@ -104,8 +104,8 @@ MeterModel::MeterModel(Metered quantity, const DayClock& clock, const PastValues
   const int times = count(sums);
   const auto mean_of = [&](int time, int kind) {
     const Sums& sum = sums[(time + times) % times];
-    return (sum.kw[kind] + habits.other_sum.kw[1 - kind]) /
-           (sum.weight[kind] + habits.other_sum.weight[1 - kind]);
+    return (sum.kw[kind] + habits.other_day_weight * sum.kw[1 - kind]) /
+           (sum.weight[kind] + habits.other_day_weight * sum.weight[1 - kind]);
   };
   times_.resize(times);
   for (int time = 0; time < times; ++time) {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "io/series/track.hpp"
+#include "io/series/forecast_runs.hpp"
 #include "model/case.hpp"
 
 namespace sunflock::internal {
@@ -26,11 +26,16 @@ struct Histories {
   double floor_per_kwh = -kNoLimit;  // As stated.
   double cap_per_kwh = kNoLimit;
   int history_days = 0;
+  std::shared_ptr<const ForecastRuns> price_forecast;  // Or null. It takes price_factor too.
 
   // For each home. Where one is null, the home's own series is a given forecast, or is empty.
   std::vector<SharedTrack> load;
   std::vector<SharedTrack> pv;
   std::vector<PassedOn> tariffs;
+
+  // The user's forecasts, for any part of the time: empty, or for each home a track or null.
+  std::vector<SharedTrack> load_forecast;
+  std::vector<SharedTrack> pv_forecast;
 };
 
 // [dispatch]

@@ -312,4 +312,21 @@ void read_home_profiles(const CaseSection& section, const CaseContext& context, 
   }
 }
 
+void read_own_forecasts(const Setting& root, const CaseContext& context, const HomeRows& rows,
+                        Notes& notes) {
+  const Setting* section = root.find("dispatch");
+  const auto read = [&](std::string_view key, Quantity quantity, std::vector<SharedTrack>& kept) {
+    const Setting* setting = section == nullptr ? nullptr : section->find(key);
+    if (setting == nullptr) return;
+    const HomeTracks tracks = find_home_tracks(*setting, quantity, context, rows);
+    notes.files(key, tracks.series->understanding);
+    std::vector<std::string> other_homes;
+    check_unused_series(tracks, quantity, rows, context, other_homes, notes);
+    for (int home = 0; home < count(rows.homes); ++home)
+      kept.push_back(tracks.of(home) == nullptr ? nullptr : tracks.shared(home));
+  };
+  read("load_forecast_kw", Quantity::load, context.histories->load_forecast);
+  read("pv_forecast_kw", Quantity::solar, context.histories->pv_forecast);
+}
+
 }  // namespace sunflock::internal

@@ -138,6 +138,7 @@ Homes read_homes(const Setting& root, const CaseContext& context, Grid* grid, No
   HomeRows rows = read_home_rows(*table, homes.tariffs, grid, notes);
   if (!names_curves(root, *table)) table.reset();  // It is large, and so are the series.
   read_home_profiles(section, context, rows, notes);
+  if (context.histories != nullptr) read_own_forecasts(root, context, rows, notes);
   homes.list = std::move(rows.homes);
   if (table) read_inverters(root, context, *table, homes.list, grid, notes);
   warn_of_loads_in_watts(homes.list, grid, notes);

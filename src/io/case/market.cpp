@@ -51,7 +51,7 @@ class MarketReader {
     std::transform(samples.days.begin(), samples.days.end(), std::back_inserter(market.days),
                    format_day);
     if (context_.histories != nullptr) {
-      keep_history(*context_.histories);
+      keep_history(*context_.histories, notes);
     } else if (const Setting* forecast = section_.find("forecast")) {
       move_to_forecast(*forecast, market.prices_per_kwh, notes);
     }
@@ -87,12 +87,41 @@ class MarketReader {
     return section_.whole_number("history_days", 1, limits::kHistoryDays);
   }
 
-  void keep_history(Histories& histories) const {
+  void keep_history(Histories& histories, Notes& notes) const {
     histories.price = SharedTrack(history_, &history_->per_kwh);
     histories.price_factor = factor_;
     histories.floor_per_kwh = floor_.value_or(-kNoLimit);
     histories.cap_per_kwh = cap_.value_or(kNoLimit);
     histories.history_days = asked_days().value_or(defaults::kHistoryDays);
+    const Setting* setting = section_.find("forecast");
+    if (setting == nullptr) return;
+    const SeriesSource source = source_of(*setting);
+    const auto forecast = prices(source, PriceUse::forecast);
+    notes.files("forecast", forecast->understanding);
+    histories.price_forecast = {forecast, &forecast->runs};
+    const Track& track = forecast->per_kwh;
+    const std::size_t first = track.index_at(context_.horizon.start);
+    const std::size_t end = std::min(track.index_at(context_.clock.end()), track.values().size());
+    Series expected(track.values().begin() + first, track.values().begin() + end);
+    for (double& value : expected) value *= factor_;
+    warn_of_unit(expected, source, *forecast, notes);
+  }
+
+  static void warn_of_unit(const Series& per_kwh, const SeriesSource& source, const Prices& read,
+                           Notes& notes) {
+    if (const std::string doubt = price_unit_advice(per_kwh, source); !doubt.empty())
+      notes.warnings.push_back(fmt::format("{}: {}", read.understanding.file_names(), doubt));
+  }
+
+  // Of several runs for one time, a plan takes the latest that it could have known.
+  Track known_forecast(const Setting& setting, const Prices& forecast) const {
+    if (!forecast.runs.do_overlap()) return forecast.per_kwh;
+    Track track = forecast.runs.latest(context_.known_until, kAlwaysKnown, kEndOfTime);
+    if (track.empty()) {
+      setting.fail(fmt::format("every run of it was made after {} (market.known_until)",
+                               context_.clock.zone().format(context_.known_until)));
+    }
+    return track;
   }
 
   std::string first_gap() const {
@@ -177,15 +206,14 @@ class MarketReader {
     const SeriesSource source = source_of(setting);
     const auto forecast = prices(source, PriceUse::forecast);
     notes.files("forecast", forecast->understanding);
-    notes.first_day("the price per kWh", forecast->per_kwh, context_.clock.zone());
+    const Track track = known_forecast(setting, *forecast);
+    notes.first_day("the price per kWh", track, context_.clock.zone());
     Series expected;
-    if (fill_horizon(forecast->per_kwh, forecast->understanding, setting.key, context_, expected)) {
+    if (fill_horizon(track, forecast->understanding, setting.key, context_, expected)) {
       notes.warnings.push_back(reuse_warning(setting.key, forecast->understanding));
     }
     for (double& value : expected) value *= factor_;
-    if (const std::string doubt = price_unit_advice(expected, source); !doubt.empty()) {
-      notes.warnings.push_back(fmt::format("{}: {}", forecast->understanding.file_names(), doubt));
-    }
+    warn_of_unit(expected, source, *forecast, notes);
     for (int slot = 0; slot < days.columns(); ++slot) {
       if (!kAnyValue.holds(expected[slot]))
         setting.fail(fmt::format("at {}, {}", context_.horizon.slot_name(slot),

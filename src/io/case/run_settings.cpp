@@ -35,6 +35,8 @@ OutputSettings read_output(const Setting& root) {
                           .value_or(output.home_share);
   output.envelopes =
       CaseSection(root, "envelopes", {"write"}).flag("write").value_or(output.envelopes);
+  output.controls =
+      CaseSection(root, "controls", {"write"}).flag("write").value_or(output.controls);
   if (const Setting* homes = CaseSection(root, "report", {"homes"}).find("homes")) {
     for (const Setting* home : items_of(*homes)) output.report_homes.push_back(text_of(*home));
   }
@@ -43,7 +45,8 @@ OutputSettings read_output(const Setting& root) {
 
 DispatchSettings read_dispatch(const Setting& root) {
   constexpr int kWeekMinutes = 7 * 1440;
-  const CaseSection section(root, "dispatch", {"stale_minutes", "price_spread"});
+  const CaseSection section(
+      root, "dispatch", {"stale_minutes", "price_spread", "load_forecast_kw", "pv_forecast_kw"});
   DispatchSettings dispatch;
   dispatch.stale_minutes =
       section.whole_number("stale_minutes", 0, kWeekMinutes).value_or(dispatch.stale_minutes);

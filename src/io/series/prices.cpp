@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "io/series/price_formats/price_file.hpp"
 #include "io/series/question.hpp"
@@ -125,11 +126,12 @@ Track held_to_days_end(const Track& track, const Zone& zone) {
 }
 
 // The size of prices whose unit the file does not show is evidence only beside a name such as LMP.
-void settle_unshown_unit(PriceFile& all, const SeriesSource& source, Track& track) {
+// Returns whether they were per MWh.
+bool settle_unshown_unit(PriceFile& all, const SeriesSource& source, Track& track) {
   if (source.is_scaled_later || source.factor || !(all.is_named_wholesale || source.is_trial))
-    return;
+    return false;
   const std::string doubt = price_unit_doubt(track.values());
-  if (doubt.empty()) return;
+  if (doubt.empty()) return false;
   if (!all.is_named_wholesale) {
     throw Question(
         fmt::format("{}: no unit is shown, and {}; state per_mwh, cents_per_kwh or per_kwh",
@@ -139,6 +141,20 @@ void settle_unshown_unit(PriceFile& all, const SeriesSource& source, Track& trac
   for (double& value : track.values()) value /= 1000;
   for (std::string& unit : all.understanding.units)
     unit.replace(0, kAssumedPriceUnit.size(), "per MWh (by the prices' name and size)");
+  return true;
+}
+
+// Rows that do not say when they were made count as one run, the earliest.
+ForecastRuns merged_runs(PriceFile& all, const SeriesSource& source) {
+  std::map<std::pair<UnixSeconds, int>, std::vector<Track>> parts;
+  parts[{kAlwaysKnown, 0}] = std::move(all.parts);
+  for (ForecastRun& run : all.runs)
+    parts[{run.made, run.values.intervals().front().seconds}].push_back(std::move(run.values));
+  std::vector<ForecastRun> runs;
+  runs.reserve(parts.size());
+  for (auto& [key, tracks] : parts)
+    runs.push_back({key.first, Track::merge(std::move(tracks), source, all.understanding)});
+  return ForecastRuns(std::move(runs));
 }
 
 Prices read_price_files(const FileSystem& files, const SeriesSource& source, PriceUse use) {
@@ -156,12 +172,15 @@ Prices read_price_files(const FileSystem& files, const SeriesSource& source, Pri
     all.intervention_rows += file.intervention_rows;
     all.other_auction_rows += file.other_auction_rows;
     std::move(file.parts.begin(), file.parts.end(), std::back_inserter(all.parts));
+    std::move(file.runs.begin(), file.runs.end(), std::back_inserter(all.runs));
   }
   check_regions(all, source);
   check_region_was_found(all, source, use);
   check_sequence(all, source);
   describe_choices(all, source);
-  Track track = Track::merge(std::move(all.parts), source, all.understanding);
+  ForecastRuns runs = all.runs.empty() ? ForecastRuns() : merged_runs(all, source);
+  Track track = all.runs.empty() ? Track::merge(std::move(all.parts), source, all.understanding)
+                                 : runs.latest(kEndOfTime, kAlwaysKnown, kEndOfTime);
   if (track.empty()) {
     throw InputError(fmt::format("{}: there are no prices for {}{}", all.understanding.file_names(),
                                  source.key, all.forecast_rows > 0 ? ", only forecasts" : ""));
@@ -173,14 +192,18 @@ Prices read_price_files(const FileSystem& files, const SeriesSource& source, Pri
     return unit.starts_with(kAssumedPriceUnit);
   };
   if (std::ranges::all_of(all.understanding.units, is_assumed)) {
-    settle_unshown_unit(all, source, track);
+    if (settle_unshown_unit(all, source, track)) runs.scale(1e-3);
   } else if (std::ranges::any_of(all.understanding.units, is_assumed)) {
     all.understanding.warnings.push_back(
         fmt::format("{}: some files show their unit, and the others are taken as per kWh",
                     all.understanding.file_names()));
   }
-  if (source.factor) track.scale(*source.factor);
-  return {std::move(track), std::move(all.understanding)};
+  if (source.factor) {
+    track.scale(*source.factor);
+    runs.scale(*source.factor);
+  }
+  if (use == PriceUse::forecast && all.runs.empty()) runs = ForecastRuns({{kAlwaysKnown, track}});
+  return {std::move(track), std::move(all.understanding), std::move(runs)};
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "io/series/forecast_runs.hpp"
 #include "io/series/series_source.hpp"
 #include "io/series/track.hpp"
 
@@ -10,13 +11,14 @@ namespace sunflock::internal {
 
 enum class PriceUse : std::uint8_t {
   history,   // Forecast rows are left out.
-  forecast,  // They are read too.
-  feed_in,   // The same, and where a file has import and export prices, the latter.
+  forecast,  // They are read too, with the times at which they were made.
+  feed_in,   // They are read too, and where a file has import and export prices, the latter.
 };
 
 struct Prices {
   Track per_kwh;  // In the files' currency. Not empty.
   Understanding understanding;
+  ForecastRuns runs;  // Only of a forecast. Where they overlap, per_kwh has the latest.
 };
 
 // Empty for prices that are plausible per kWh; otherwise it names the unit that they suggest.

@@ -8,6 +8,7 @@
 #include "engine/control/curves.hpp"
 #include "io/text/words.hpp"
 #include "workflows/dispatch/dispatcher.hpp"
+#include "workflows/dispatch/given_forecasts.hpp"
 
 namespace sunflock::internal {
 namespace {
@@ -86,6 +87,11 @@ Dispatch dispatch_of_homes(const LiveCase& live, UnixSeconds now, const Measured
 
 // Without the latest prices, a spike that has begun is not known to have.
 void warn_of_old_prices(const LiveCase& live, Dispatch& dispatch) {
+  const Horizon& horizon = dispatch.horizon;
+  const UnixSeconds until = horizon.start + UnixSeconds{60} * horizon.slots * horizon.slot_minutes;
+  if (std::string idle = idle_forecasts(live.histories, dispatch.at, dispatch.at, until);
+      !idle.empty())
+    dispatch.warnings.push_back(std::move(idle));
   const UnixSeconds end = live.histories.price->end();
   if (end >= dispatch.at - UnixSeconds{60} * live.dispatch.stale_minutes) return;
   dispatch.warnings.push_back(fmt::format(

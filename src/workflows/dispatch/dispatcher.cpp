@@ -1,12 +1,13 @@
 #include "workflows/dispatch/dispatcher.hpp"
 
 #include "workflows/dispatch/feeder_limits.hpp"
+#include "workflows/dispatch/given_forecasts.hpp"
 
 namespace sunflock::internal {
 
 Dispatcher::Dispatcher(const LiveCase& live, OwnForecasts own)
     : stretch_(live.problem.horizon),
-      own_(std::move(own)),
+      own_(with_given_forecasts(live.histories, std::move(own))),
       market_(live, stretch_, own_),
       homes_(live, stretch_, own_) {
   const Case& problem = live.problem;

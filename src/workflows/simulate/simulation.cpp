@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "sunflock/errors.hpp"
+#include "workflows/dispatch/given_forecasts.hpp"
 #include "workflows/simulate/day_run.hpp"
 
 namespace sunflock::internal {
@@ -44,6 +45,19 @@ void check_histories(const LiveCase& day) {
   }
 }
 
+void warn_of_given_forecasts(const Histories& histories, UnixSeconds from, UnixSeconds until,
+                             std::vector<std::string>& warnings) {
+  if (std::string idle = idle_forecasts(histories, until, from, until); !idle.empty())
+    warnings.push_back(std::move(idle));
+  const bool has_undated_prices =
+      histories.price_forecast && histories.price_forecast->runs().front().made == kAlwaysKnown;
+  if (has_undated_prices || !histories.load_forecast.empty() || !histories.pv_forecast.empty()) {
+    warnings.emplace_back(
+        "a given forecast does not say when it was made, so it is taken as known a whole horizon "
+        "ahead. If it was not, the gain is overstated");
+  }
+}
+
 }  // namespace
 
 Simulation::Simulation(const CaseReader& reader, Overrides overrides, int first_day, int last_day)
@@ -79,6 +93,7 @@ RunState Simulation::start() const {
   check_covers("homes.pv_history", day.histories.pv, from, until, zone_);
 
   RunState state{.warnings = day.problem.warnings};
+  warn_of_given_forecasts(day.histories, from, until, state.warnings);
   const std::size_t strategies = kFirstTrigger + day.simulate.triggers_per_kwh.size();
   for (const Home& home : day.problem.homes.list) {
     state.homes.push_back({std::vector(strategies, home.battery.start_kwh),

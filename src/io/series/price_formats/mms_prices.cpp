@@ -16,6 +16,7 @@ struct MmsLayout {
   int region = Table::kAbsent;
   int price = Table::kAbsent;
   int intervention = Table::kAbsent;
+  int made = Table::kAbsent;  // Of a forecast.
   bool is_forecast = false;
   bool is_half_hourly = false;
   bool is_trading = false;
@@ -28,11 +29,13 @@ struct MmsLayout {
       if (key == "regionid") region = column;
       if (key == price_key) price = column;
       if (key == "intervention") intervention = column;
+      if (key == "lastchanged" || (key == "rundatetime" && made == Table::kAbsent)) made = column;
     }
     is_forecast =
         contains_any(name_key(row.text(1)), {"predispatch", "p5min", "pdregion", "pd7day"});
     is_half_hourly = is_forecast && name_key(row.text(1)) != "p5min";
     is_trading = name_key(row.text(1)) == "trading";
+    if (!is_forecast) made = Table::kAbsent;
   }
 
   // A file may hold a single interval. Trading intervals were half hours until October 2021.
@@ -76,12 +79,18 @@ PriceFile read_mms_prices(const Table& table, const SeriesSource& source, PriceU
   MmsLayout layout;
   std::vector<RowTime> times;
   std::vector<double> prices;
+  std::vector<UnixSeconds> made;
   const auto end_table = [&] {
     result.understanding.rows += times.size();
-    if (!times.empty() && times.front().local == times.back().local) {
+    if (!made.empty() || (!times.empty() && times.front().local == times.back().local)) {
       for (RowTime& time : times) time.stated_seconds = layout.seconds_ending(time.local);
     }
-    if (!times.empty()) result.parts.emplace_back(clock.place(times), prices);
+    if (!made.empty()) {
+      add_forecast_runs(times, prices, made, clock, result);
+    } else if (!times.empty()) {
+      result.parts.emplace_back(clock.place(times), prices);
+    }
+    made.clear();
     times.clear();
     prices.clear();
   };
@@ -101,6 +110,8 @@ PriceFile read_mms_prices(const Table& table, const SeriesSource& source, PriceU
     } else {
       times.push_back(mms_time(row, layout.time, source));
       prices.push_back(row.number_or_missing(layout.price) / unit.divisor);
+      if (use == PriceUse::forecast && layout.made != Table::kAbsent)
+        made.push_back(time_made(row, layout.made, source, kAemoClock));
     }
   }
   end_table();

@@ -31,6 +31,7 @@ class RegionFilter {
 
 struct PriceFile {
   std::vector<Track> parts;
+  std::vector<ForecastRun> runs;  // In place of parts, if the file says when each was made.
   std::set<std::string> regions;
   std::set<int> sequences;        // Of ENTSO-E's auctions.
   bool has_found_region = false;  // As the name of a column.
@@ -40,6 +41,14 @@ struct PriceFile {
   std::size_t other_auction_rows = 0;
   Understanding understanding;
 };
+
+// Adds rows of a forecast to `file.runs`, by the time at which each was made.
+void add_forecast_runs(const std::vector<RowTime>& times, std::span<const double> per_kwh,
+                       std::span<const UnixSeconds> made, FileClock& clock, PriceFile& file);
+
+// The moment in a cell that says when a row was made.
+UnixSeconds time_made(const Row& row, int column, const SeriesSource& source,
+                      const ClockHabits& habits);
 
 // AEMO's Market Management System: rows that start with C, I or D, and several tables in a file.
 bool is_mms_file(const Table& table);

@@ -44,6 +44,7 @@ struct RowCounts {
 PriceRows read_price_rows(const Table& table, const PriceLayout& layout, const SeriesSource& source,
                           PriceUse use, PriceFile& file) {
   PriceRows rows{std::vector<RowTime>(table.rows()), std::vector<double>(table.rows())};
+  if (layout.made != Table::kAbsent) rows.made.resize(table.rows());
   std::vector<RowCounts> tasks((table.rows() + kPriceRowsInTask - 1) / kPriceRowsInTask);
   parallel_chunks(table.rows(), kPriceRowsInTask, [&](int first, int end) {
     RowCounts counts;
@@ -67,6 +68,8 @@ PriceRows read_price_rows(const Table& table, const PriceLayout& layout, const S
         rows.per_kwh[at] = price_in(row, layout);
         layout.time.read_into(row, rows.times[at]);
         rows.times[at].has_value = !std::isnan(rows.per_kwh[at]);
+        if (!rows.made.empty())
+          rows.made[at] = time_made(row, layout.made, source, layout.time.habits());
       }
     }
     counts.regions = regions.seen();
@@ -78,6 +81,8 @@ PriceRows read_price_rows(const Table& table, const PriceLayout& layout, const S
     if (kept != first) {
       std::copy(&rows.times[first], &rows.times[first] + counts.kept, &rows.times[kept]);
       std::copy(&rows.per_kwh[first], &rows.per_kwh[first] + counts.kept, &rows.per_kwh[kept]);
+      if (!rows.made.empty())
+        std::copy(&rows.made[first], &rows.made[first] + counts.kept, &rows.made[kept]);
     }
     kept += counts.kept;
     first += kPriceRowsInTask;
@@ -89,6 +94,7 @@ PriceRows read_price_rows(const Table& table, const PriceLayout& layout, const S
   }
   rows.times.resize(kept);
   rows.per_kwh.resize(kept);
+  if (!rows.made.empty()) rows.made.resize(kept);
   return rows;
 }
 

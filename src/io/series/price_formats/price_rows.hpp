@@ -17,6 +17,7 @@ struct PriceLayout {
   int period_type = Table::kAbsent;
   int sequence = Table::kAbsent;
   int intervention = Table::kAbsent;
+  int made = Table::kAbsent;  // When a forecast's row was.
 
   bool has_regions() const { return region != Table::kAbsent || !zone.empty(); }
 };
@@ -24,6 +25,7 @@ struct PriceLayout {
 struct PriceRows {
   std::vector<RowTime> times;
   std::vector<double> per_kwh;
+  std::vector<UnixSeconds> made;  // Empty if the layout has no such column.
 };
 
 // The rows to use. The regions met and the rows left out are added to `file`.

@@ -65,6 +65,7 @@ PriceFile read_price_table(const Table& table, const SeriesSource& source, Price
   if (!source.sequence && is_column_of_choice(table, layout.sequence, source))
     layout.sequence = Table::kAbsent;
   layout.intervention = table.find_column("intervention");
+  if (use == PriceUse::forecast) layout.made = layout.time.column_of_writing();
   const PriceUnit unit =
       find_price_unit(table, columns, source, format).value_or(PriceUnit{1, kAssumedPriceUnit});
   layout.divisor = unit.divisor;
@@ -75,10 +76,15 @@ PriceFile read_price_table(const Table& table, const SeriesSource& source, Price
       .understanding = {table, format.name}};
   PriceRows rows = read_price_rows(table, layout, source, use, result);
   FileClock clock(source, layout.time.habits(), file);
-  result.parts.emplace_back(clock.place(rows.times), std::move(rows.per_kwh));
+  if (rows.made.empty()) {
+    result.parts.emplace_back(clock.place(rows.times), std::move(rows.per_kwh));
+  } else {
+    add_forecast_runs(rows.times, rows.per_kwh, rows.made, clock, result);
+  }
   if (rows.times.empty()) return result;
-  ask_about_clashing_rows(table, result.parts.front(), columns.others, source,
-                          [&](std::string_view cell) { return rank_as_price(cell, use); });
+  ask_about_clashing_rows(
+      table, rows.made.empty() ? result.parts.front() : result.runs.front().values, columns.others,
+      source, [&](std::string_view cell) { return rank_as_price(cell, use); });
   result.understanding.rows = rows.times.size();
   result.understanding.units = {
       fmt::format("{}, in the column {}", unit.name, column_names(table, layout.prices))};

@@ -24,6 +24,7 @@ class TimeColumns {
   const ClockHabits& habits() const { return habits_; }
 
   std::vector<int> other_columns() const;
+  int column_of_writing() const { return layout_.written; }
   int cells_needed() const;
   RowTime read(const Row& row) const;
   void read_into(const Row& row, RowTime& time) const;  // The same, but quicker.

@@ -61,7 +61,8 @@ TimeCandidates find_time_candidates(const Table& table) {
 bool names_time_of_writing(std::string_view title) {
   return contains_any(name_key(title),
                       {"update", "publish", "publicat", "created", "changed", "issue", "run",
-                       "revis", "modified", "evaluated", "generatedat", "extracted"});
+                       "revis", "modified", "evaluated", "generatedat", "extracted"}) ||
+         has_word(title, {"made"});
 }
 
 // The first 20240131 or 2024-01-31 in a file's name.
@@ -126,6 +127,11 @@ class LayoutFinder {
     if (!source_.date.empty() && layout_.common_date.empty()) {
       throw InputError(fmt::format("{}: {}.date is stated, but the rows have dates of their own",
                                    table_.header_place(), source_.key));
+    }
+    for (const auto& [column, kind, is_stated] : candidates_) {
+      if (kind == TimeKind::stamp && !is_stated && column != layout_.stamp &&
+          names_time_of_writing(table_.header()[column]))
+        layout_.written = column;
     }
     std::vector<int>& all = layout_.time_like;
     all.insert(all.end(), stated.begin(), stated.end());

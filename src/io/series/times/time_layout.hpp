@@ -19,7 +19,8 @@ struct TimeLayout {
   int end_stamp = Table::kAbsent;
   int clock = Table::kAbsent;  // A time of day, a range of them, or a period's number.
   int end_clock = Table::kAbsent;
-  int part = Table::kAbsent;  // Of a numbered hour.
+  int part = Table::kAbsent;     // Of a numbered hour.
+  int written = Table::kAbsent;  // When the row was.
   bool is_range = false;
   bool is_numbered = false;
   bool has_only_dates = false;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "workflows/dispatch/feeder_limits.hpp"
+#include "workflows/dispatch/given_forecasts.hpp"
 #include "workflows/distributed/wire/codec.hpp"
 
 namespace sunflock::internal {
@@ -43,6 +44,7 @@ HostDispatch::HostDispatch(LiveHost host, const wire::OpenDispatch& terms)
     : host_(on_terms(std::move(host), terms)),
       terms_(terms),
       stretch_(host_.live.problem.horizon),
+      own_(with_given_forecasts(host_.live.histories)),
       homes_(host_.live, stretch_, own_),
       sums_{count(host_.live.problem.homes.list)} {
   if (terms.shares_feeder) {

@@ -8,6 +8,7 @@
 #include "engine/control/curves.hpp"
 #include "io/text/words.hpp"
 #include "workflows/dispatch/dispatch_once.hpp"
+#include "workflows/dispatch/given_forecasts.hpp"
 #include "workflows/dispatch/market_side.hpp"
 #include "workflows/distributed/coordinator/feeder_room.hpp"
 
@@ -69,7 +70,7 @@ class RemoteTurn {
   }
 
   void take() {
-    const OwnForecasts own;
+    const OwnForecasts own = with_given_forecasts(live_.histories);
     const PriceForecast prices =
         MarketSide(live_, stretch_, own)
             .forecast(stretch_.moment(options_.now, horizon_.slots), horizon_.slots,

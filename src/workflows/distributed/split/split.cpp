@@ -149,6 +149,16 @@ WholeCase read_whole_case(const fs::path& path, const Overrides& overrides) {
   return whole;
 }
 
+// They are of every home, and soon out of date.
+void leave_out_own_forecasts(WholeCase& whole) {
+  for (const std::string_view key : {"load_forecast_kw", "pv_forecast_kw"}) {
+    if (!has_key(whole.root, "dispatch", key)) continue;
+    apply_override(whole.root, fmt::format("dispatch.{}=", key));
+    whole.problem.warnings.push_back(
+        fmt::format("dispatch.{} is not split: give it in the case of each host", key));
+  }
+}
+
 }  // namespace
 
 SplitOutcome split_case(const fs::path& path, const Overrides& overrides, const fs::path& target,
@@ -159,6 +169,7 @@ SplitOutcome split_case(const fs::path& path, const Overrides& overrides, const 
   WholeCase whole = read_whole_case(path, overrides);
   const Case& problem = whole.problem;
   derate_inverters(whole.problem);
+  leave_out_own_forecasts(whole);
   whole.solar_margin = solar_margin(problem.solar);
   const SiteOrder order = order_by_site(problem.homes.list);
   check_topology(problem.grid, order.sites);
