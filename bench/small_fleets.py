@@ -31,7 +31,7 @@ class Highs:
 
 
 def write_fleet(folder: Path, seed: int, slots: int = 48) -> Path:
-    """One day in that many slots, a divisor of 48."""
+    """One day in that many slots: 6, 12, 24 or 48."""
     random = np.random.default_rng(seed)
     homes = int(random.integers(3, 9))
     ids = [f"h{home + 1}" for home in range(homes)]
@@ -75,7 +75,7 @@ radius_per_kwh = 0.01
 risk_weight = 0.5
 risk_tail = 0.1
 [tariffs.premium]
-import_per_kwh = {{ "06:00" = 0.2, "14:00" = {random.uniform(0.3, 0.55):.2f}, "20:00" = 0.13 }}
+import_per_kwh = {{ "08:00" = 0.2, "16:00" = {random.uniform(0.3, 0.55):.2f}, "20:00" = 0.13 }}
 export_per_kwh = {random.uniform(0.35, 0.6):.2f}
 """,
         encoding="utf-8",
