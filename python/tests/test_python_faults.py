@@ -9,7 +9,7 @@ import sunflock
 def test_the_name_of_a_frames_index_says_what_its_times_are(shared):
     folder = shared / "faults/files/py-index-name"
     frame = pd.read_csv(folder / "prices.csv", index_col=0, parse_dates=True)
-    for history in ("prices.csv", frame):
+    for history in (folder / "prices.csv", frame):
         plan = sunflock.plan(folder, {"market.history": history})
         assert plan.bid.mean_price_per_kwh.idxmax().strftime("%H:%M") == "18:00"
 

@@ -24,6 +24,15 @@ std::string network(const std::string& more) {
          more + "}";
 }
 
+// The same with a transformer, so that the source reaches what is on buses 1 and 2.
+std::string fed_network(const std::string& more) {
+  return network(frame("trafo",
+                       R"("hv_bus", "lv_bus", "vn_hv_kv", "vn_lv_kv", "sn_mva", "vk_percent", )"
+                       R"("vkr_percent")",
+                       "0, 1, 20, 0.4, 0.5, 5, 3") +
+                 more);
+}
+
 TEST(Pandapower, ReadsParallelLinesWithTheirZeroSequence) {
   const Feeder feeder = read_text(network("")).feeder;
   EXPECT_EQ(feeder.buses.at(2).name, "2");
@@ -68,16 +77,17 @@ TEST(Pandapower, GenerationIsANegativeLoadInEveryVersion) {
   for (const std::string& table :
        {frame("sgen", R"("bus", "p_mw", "q_mvar", "scaling")", "2, 0.01, 0.002, 0.5"),
         std::string(R"(, "sgen": {"bus": {"4": 2}, "p_kw": {"4": "-5"}, "q_kvar": {"4": -1}})")}) {
-    EXPECT_TRUE(is_near(read_text(network(table)).feeder.loads.at(0).kva, {-5, -1}));
+    EXPECT_TRUE(is_near(read_text(fed_network(table)).feeder.loads.at(0).kva, {-5, -1}));
   }
 }
 
 TEST(Pandapower, ReadsShuntsAndLoadsBetweenPhases) {
   const Feeder feeder =
-      read_text(network(frame("shunt", R"("bus", "p_mw", "q_mvar", "vn_kv", "step")",
-                              "1, 0, -0.01, 0.8, 2") +
-                        frame("asymmetric_load", R"("bus", "p_a_mw", "p_b_mw", "p_c_mw", "type")",
-                              R"(2, 0, 0, 0.003, "delta")")))
+      read_text(
+          fed_network(
+              frame("shunt", R"("bus", "p_mw", "q_mvar", "vn_kv", "step")", "1, 0, -0.01, 0.8, 2") +
+              frame("asymmetric_load", R"("bus", "p_a_mw", "p_b_mw", "p_c_mw", "type")",
+                    R"(2, 0, 0, 0.003, "delta")")))
           .feeder;
   EXPECT_TRUE(is_near(feeder.shunts.at(0).kva, {0, -5}));
   EXPECT_EQ(feeder.loads.at(0).phases, Phases::ac);

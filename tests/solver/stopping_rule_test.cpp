@@ -31,6 +31,7 @@ TEST_F(Stopping, NeedsABoundWithinTheGap) {
   next_round();
   EXPECT_FALSE(rule.has_converged());
   bound_at(99.1);
+  now.dual_residual_per_kwh = 0.8;  // A bound is sought again only after some progress.
   next_round();
   EXPECT_TRUE(rule.has_converged());
 }

@@ -12,7 +12,12 @@ from pathlib import Path
 import pytest
 from tiny_case import WrittenPlan, battery, contents, read_rows, write_case, write_rows
 
-ENDLESS = ("solver.method=paper", "solver.rho=1e-9", "solver.max_rounds=100000000")
+ENDLESS = (
+    "solver.method=paper",
+    "solver.rho=1e-9",
+    "solver.max_rounds=100000000",
+    "market.position=port",
+)
 
 
 def overrides(*keys):
@@ -81,17 +86,16 @@ def test_a_case_with_no_plan_at_all_leaves_the_earlier_plan(run, example, tmp_pa
     assert contents(example) == before
 
 
-def test_too_few_rounds_write_the_best_plan_and_exit_4(run, tmp_path):
+def test_too_few_rounds_still_write_a_safe_plan(run, tmp_path):
     # Each battery must find by itself that the cheap hour has no room for all of them.
     homes = {f"h{n}": battery(load=[0, 2, 2], battery_kwh=4 + n) for n in range(3)}
     for home in homes.values():
         home["bus"] = "e"
     case = write_case(tmp_path, homes, lines=[("s", "e", 0.01, 0)], feeder="import_limit_kw = 4.02")
-    result = run("plan", case, "--out", tmp_path / "out", "--set", "solver.max_rounds=1", expect=4)
-    assert "solver.max_rounds" in result.stderr
-    assert WrittenPlan(tmp_path / "out").summary["status"] == "not_converged"
-    assert "4.02" in run("verify", case, tmp_path / "out", expect=3).stdout
-    run("plan", case, "--out", tmp_path / "out")
+    run("plan", case, "--out", tmp_path / "out", "--set", "solver.max_rounds=1")
+    summary = WrittenPlan(tmp_path / "out").summary
+    assert (summary["status"], summary["stop_reason"]) == ("feasible", "max_rounds")
+    run("verify", case, tmp_path / "out")
 
 
 def test_a_full_disk_leaves_the_earlier_plan(run, example):

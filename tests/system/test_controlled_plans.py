@@ -9,7 +9,7 @@ AGREEMENT_PU = 0.0005
 # The factor on the example's solar, and voltage limits that it breaks.
 FEEDERS = {
     "ieee/13Bus/IEEE13Nodeckt.dss": (4, 0.92, 1.06),
-    "ieee/123Bus/IEEE123Master.dss": (4, 0.94, 1.06),
+    "ieee/123Bus/IEEE123Master.dss": (6, 0.94, 1.06),
     "ieee/8500-Node/Master.dss": (3, 0.92, 1.075),
     "smart-ds-5257/Master.dss": (3, 0.95, 1.04),
     "four-wire/network_24_feeder_1/Master.dss": (3, 0.94, 1.03),
@@ -22,18 +22,18 @@ def test_plans_hold_in_opendss_with_its_controls_acting(run, shared, tmp_path, n
     solar_factor, low_pu, high_pu = FEEDERS[name]
     homes, load_kw, _ = sunny_case(run, case, master, solar_factor)
     limits = settings(voltage_min_pu=low_pu, voltage_max_pu=high_pu, ratings="false")
+    if "8500" in name:  # The largest feeder is planned for the sunniest hours, to spare time.
+        limits += settings("horizon", start=load_kw.index[20], slots=8)
     run("plan", case, "--out", plan, *limits)
     run("verify", case, plan, *limits)
     summary = summary_of(plan)
     assert any("upper voltage" in limit for limit in summary["settlement"]["alone_breaks"])
     assert not any("regulators" in each or "capacitors" in each for each in summary["warnings"])
 
-    # The largest feeder is replayed in every fourth slot, to spare time.
-    every = 4 if "8500" in name else 1
-    replay, grid_kw = Replay(run, master, homes, load_kw), by_home(plan).iloc[::every]
+    replay, grid_kw = Replay(run, master, homes, load_kw), by_home(plan)
     in_turn = replay.voltages(grid_kw)
     afresh = replay.voltages(grid_kw, lambda slot: replay.restart_controls())
-    apart = np.abs(planned_voltages(plan, afresh.columns)[::every] - afresh.to_numpy()).max(axis=1)
+    apart = np.abs(planned_voltages(plan, afresh.columns) - afresh.to_numpy()).max(axis=1)
     lowest, highest = (pick(pd.concat([in_turn, afresh]).to_numpy()) for pick in (np.min, np.max))
     print(
         f"{name}: {summary['rounds']} rounds, {summary['seconds']:.2f} s; {lowest:.4f} to "

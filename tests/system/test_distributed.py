@@ -120,7 +120,8 @@ def test_traffic_holds_only_the_documented_fields(split, tmp_path):
         assert re.fullmatch(r"sunflock\.(to|from)\.host[12]", subject)
         wire_format.body(frame)
     kinds = {wire_format.header(frame)["kind"] for _, frame in frames}
-    assert kinds == set(wire_format.KINDS.values()) - {"Unable"}
+    of_dispatch = {"OpenDispatch", "Outlook", "Wishes", "Position", "Curves", "Close"}
+    assert kinds == set(wire_format.KINDS.values()) - {"Unable"} - of_dispatch
 
     traffic = b"".join(frame for _, frame in frames)
     private = [b"flat 2", b"unit_w", b"bands", *(struct.pack("<d", x) for x in (0.31, 0.13, 0.03))]

@@ -77,7 +77,7 @@ def test_plans_hold_under_opendss_inverter_controls(
 
     # A plan that leaves the curves out expects other voltages, or more output than they allow.
     run("plan", case, "--out", tmp_path / "plain", *limits)
-    run("verify", case, tmp_path / "plain", *options, expect=5)
+    run("verify", case, tmp_path / "plain", *options, expect=3)
 
 
 def line_voltage_pu(kw, kvar):

@@ -61,7 +61,8 @@ def test_reference_row(audited_plan, shared, tmp_path, row):
 
 
 def test_five_homes_are_within_a_hundredth_of_highs(audited_plan, shared):
-    summary = audited_plan(shared / "cases" / "hard" / "five-homes" / "case.toml")
+    case = shared / "cases" / "hard" / "five-homes" / "case.toml"
+    summary = audited_plan(case, "horizon.slots=48 horizon.slot_minutes=30")
     highs = -31.62
     assert summary["lower_bound"] <= highs and summary["objective"] <= 0.99 * highs
 

@@ -157,7 +157,7 @@ def test_the_answer_and_the_charts_are_the_plans(opened, planned):
         assert "worst" not in words.lower()
 
         bid = pd.read_csv(plan / "bid.csv")
-        assert by_slot(page, "The bid", "Bid") == pytest.approx(list(bid.port_kw), abs=0.05)
+        assert by_slot(page, "The bid", "Bid") == pytest.approx(list(bid.position_kw), abs=0.05)
         worst = by_slot(page, "Wholesale prices", "In the risk score")
         assert worst == pytest.approx(list(bid.worst_price_per_kwh), abs=1e-4)
         title = "What this bid would have cost on each day of history"
@@ -303,7 +303,7 @@ def test_a_backtest_with_a_day_that_fails(opened, run, planned, tmp_path):
         assert "sunflock simulate" in page.inner_text(".verdict")
         for index, date in enumerate(dates[:2]):
             page.select_option("#days select", index=index)
-            bid = list(bids.port_kw[bids.day == date])
+            bid = list(bids.position_kw[bids.day == date])
             assert by_slot(page, "The bids", "This plan") == pytest.approx(bid, abs=0.05)
 
 
@@ -363,7 +363,7 @@ def test_a_replan_with_envelopes(opened, run, planned, tmp_path):
     again = ["--from", planned / "plan", "--at", "12:00", "--set", "envelopes.write=true"]
     run("plan", planned, *again, "--out", tmp_path)
     envelopes = pd.read_csv(tmp_path / "envelopes.csv", index_col="home")
-    first_bid = list(pd.read_csv(planned / "plan/bid.csv").port_kw)
+    first_bid = list(pd.read_csv(planned / "plan/bid.csv").position_kw)
     with opened(tmp_path) as page:
         assert "planned again at 12:00" in page.inner_text(".subtitle")
         assert by_slot(page, "The bid", "The bid already made") == pytest.approx(

@@ -86,7 +86,9 @@ def test_75_customers_need_the_three_phase_plan(run, shared, opendss_files, tmp_
         summary = json.loads((out / "summary.json").read_text())
         print({key: summary[key] for key in ("objective", "min_voltage_pu", "max_voltage_pu")})
 
-    replay = Replay(run, master, homes, pd.read_csv(case / "load.csv"), source_pu, 0.4)
+    replay = Replay(
+        run, master, homes, pd.read_csv(case / "load.csv", index_col="time"), source_pu, 0.4
+    )
     assert_plan_holds(replay, tmp_path / "plan3", 0.94, 1.1)
     balanced = replay.of_plan(tmp_path / "plan1")
     broken = balanced > 1.1 + LIMIT_TOLERANCE_PU
@@ -119,7 +121,7 @@ def voltages_inside(run, master, case, slot, choose_shares):
     kvar = replay.kvar.iloc[[slot]]
 
     def voltages(shares):
-        replay.kvar = pd.concat([kvar] * len(shares))
+        replay.kvar = pd.concat([kvar] * len(shares), ignore_index=True)
         grid_kw = low.to_numpy()[slot] + shares * (high - low).to_numpy()[slot]
         return replay.voltages(pd.DataFrame(grid_kw, columns=homes.id)).to_numpy()
 

@@ -266,6 +266,16 @@ void ControlState::switch_capacitors_over() {
   for (int lane = 0; lane < kLanes; ++lane) write_blocks(lane);
 }
 
+void ControlState::set_capacitors(SlotBlock slots, const Matrix& capacitor_steps) {
+  for (int lane = 0; lane < slots.size; ++lane) {
+    for (int at = 0; at < count(capacitors_); ++at) {
+      capacitors_[at].steps_on[lane] = static_cast<int>(
+          capacitor_steps(tree_.controls.capacitors[at].index, slots.first + lane));
+    }
+    write_blocks(lane);
+  }
+}
+
 void ControlState::write_blocks(int lane) {
   const int phases = tree_.phases;
   for (LaneBlocks& node_blocks : blocks_) {

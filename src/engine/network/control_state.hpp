@@ -28,6 +28,7 @@ class ControlState {
   void round_taps(LaneSet lanes);
   void restart_taps(int lane);
   void switch_capacitors_over();
+  void set_capacitors(SlotBlock slots, const Matrix& capacitor_steps);
 
   // Into the rows of Flow::taps and Flow::capacitor_steps.
   void write(SlotBlock slots, Matrix& taps, Matrix& capacitor_steps) const;

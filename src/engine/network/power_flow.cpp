@@ -179,15 +179,17 @@ void check_topology(const Grid& grid, std::span<const Site> sites) {
 
 PricedFlow priced_flow(const Grid& grid, std::span<const RadialTree> trees, const Matrix& active_kw,
                        const Matrix& reactive_kvar, const ShadowPrices* shadow_prices,
-                       Controls controls) {
+                       Controls controls, const Matrix* first_steps) {
   const int slots = std::max(active_kw.columns(), grid.load_factor.columns());
   FlowWriter writer(grid, trees, slots, shadow_prices);
   std::vector<LaneSet> unsolved(SlotBlock::count_for(slots));
   parallel_for(count(unsolved), [&](int block) {
     for (const RadialTree& tree : trees) {
       TreeFlow tree_flow(grid, tree, SlotBlock::number(block, slots));
-      if (controls == Controls::from_other_side) tree_flow.controls().switch_capacitors_over();
-      unsolved[block] |= controls == Controls::smooth
+      if (first_steps != nullptr)
+        tree_flow.controls().set_capacitors(tree_flow.slots(), *first_steps);
+      if (controls == Controls::capacitors_held) tree_flow.hold_capacitors();
+      unsolved[block] |= controls != Controls::stepped
                              ? tree_flow.solve(active_kw, reactive_kvar, kReplayTolerancePu)
                              : tree_flow.settle(active_kw, reactive_kvar, kReplayTolerancePu);
       writer.write(tree_flow);

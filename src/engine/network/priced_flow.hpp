@@ -29,14 +29,16 @@ struct PricedFlow {
 
 // How the regulators and capacitors come to their settings in each slot.
 enum class Controls : std::uint8_t {
-  from_file,        // Step by step, from the settings in the feeder's file.
-  from_other_side,  // The same, but each capacitor that is on there starts off, and the reverse.
+  stepped,          // Step by step, as the real ones do.
   smooth,           // As in TreeFlow::solve.
+  capacitors_held,  // The same, but the capacitors stay where they start.
 };
 
-// The power flow of trees that are already made, with the prices carried to every terminal.
+// The power flow of trees that are already made, with the prices carried to every terminal. The
+// controls start as in the feeder's file, or the capacitors from `first_steps`, which is laid out
+// as Flow::capacitor_steps.
 PricedFlow priced_flow(const Grid& grid, std::span<const RadialTree> trees, const Matrix& active_kw,
                        const Matrix& reactive_kvar, const ShadowPrices* shadow_prices,
-                       Controls controls = Controls::from_file);
+                       Controls controls = Controls::stepped, const Matrix* first_steps = nullptr);
 
 }  // namespace sunflock::internal

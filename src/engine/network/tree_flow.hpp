@@ -62,6 +62,7 @@ class TreeFlow {
   // rated node.
   double allowed(Limit limit, const Node& node, int lane) const;
 
+  void hold_capacitors() { is_first_solve_ = false; }
   ControlState& controls() { return controls_; }
   Lanes port_kw() const;
   Lanes losses_kw() const;

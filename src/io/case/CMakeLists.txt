@@ -1,2 +1,2 @@
-sunflock_module(case DEPENDS sunflock_feeder_files sunflock_network sunflock_output sunflock_series
+sunflock_module(case DEPENDS sunflock_feeder_files sunflock_output sunflock_series
                              tomlplusplus::tomlplusplus)

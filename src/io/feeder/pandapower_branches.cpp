@@ -66,7 +66,7 @@ Complex zero_sequence_pu(const Element& transformer, const std::string& letters,
   const Complex direction(transformer.number("mag0_rx", 0), 1);
   const Complex core = std::abs(leakage) * transformer.number("mag0_percent", 0) / 100 * direction /
                        std::abs(direction);
-  leakage += 3.0 * star;
+  leakage += star;  // Not three times: so pandapower's three-phase flow counts it.
   if (letters == "yyn") return leakage + core;
   if (letters != "dyn" || core == 0.0) return leakage;
   const Complex high_side = leakage * transformer.number("si0_hv_partial", 0);
@@ -139,8 +139,8 @@ void model_transformer(const Element& transformer, FeederBuilder& builder, Branc
   const Complex star_ohms(transformer.number("rn_ohm", 0), transformer.number("xn_ohm", 0));
   if (star_ohms != 0.0) {
     builder.warn_on_three_phases(
-        "as in pandapower, rn_ohm and xn_ohm join the low side's leakage, where a small "
-        "mag0_percent hides much of their effect, in these transformers",
+        "as in pandapower's three-phase flow, rn_ohm and xn_ohm join the zero sequence once and "
+        "not three times, which understates the neutral's shift, in these transformers",
         branch.name);
   }
   const Complex zero = zero_sequence_pu(transformer, letters, leakage, star_ohms / base_ohm);

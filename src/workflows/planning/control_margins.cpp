@@ -1,6 +1,7 @@
 #include "workflows/planning/control_margins.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "engine/network/place_controls.hpp"
@@ -51,6 +52,41 @@ void widen_in_slot(const Flow& smooth, const Flow& real, const Bands& bands, int
   }
 }
 
+// All capacitors on, all off, and each the other way than in the feeder's file.
+std::array<Matrix, 3> other_starts(const Feeder& feeder, int slots) {
+  const Matrix off(count(feeder.capacitors), slots);
+  Matrix on = off;
+  Matrix switched_over = off;
+  for (int row = 0; row < off.rows(); ++row) {
+    const SwitchedCapacitor& bank = feeder.capacitors[row];
+    std::ranges::fill(on.row(row), count(bank.step_kvar));
+    if (bank.steps_on == 0) std::ranges::fill(switched_over.row(row), count(bank.step_kvar));
+  }
+  return {on, off, switched_over};
+}
+
+// Adds those changes from `before` to `after` that have this sign.
+void add_changes(Matrix& sum, const Matrix& before, const Matrix& after, int slot, double sign) {
+  for (int row = 0; row < sum.rows(); ++row) {
+    sum(row, slot) += sign * std::max(0.0, sign * (after(row, slot) - before(row, slot)));
+  }
+}
+
+void add_bands(const Bands& bands, Flow& high, Flow& low) {
+  for (int row = 0; row < high.voltage_pu.rows(); ++row) {
+    const double band_pu = bands.of_bus[high.terminals[row].bus];
+    for (double& pu : high.voltage_pu.row(row)) pu += band_pu;
+    for (double& pu : low.voltage_pu.row(row)) pu -= kBandGrowth * band_pu;
+  }
+  for (int row = 0; row < high.loading.rows(); ++row) {
+    for (double& share : high.loading.row(row)) share += bands.of_branch[high.rated_branches[row]];
+  }
+}
+
+bool is_solved(const Flow& flow, int slot) {
+  return std::ranges::count(flow.unsolved_slots, slot) == 0;
+}
+
 }  // namespace
 
 ControlCheck::ControlCheck(const Grid& grid, std::span<const RadialTree> trees,
@@ -60,10 +96,53 @@ ControlCheck::ControlCheck(const Grid& grid, std::span<const RadialTree> trees,
       trees_(trees),
       active_kw_(active_kw),
       reactive_kvar_(reactive_kvar),
+      smooth_(replay(Controls::smooth, nullptr)),
       flows_{settled} {
   if (grid.feeder.capacitors.empty()) return;
-  flows_.push_back(
-      priced_flow(grid, trees, active_kw, reactive_kvar, nullptr, Controls::from_other_side).flow);
+  std::vector<Matrix> settled_steps{settled.capacitor_steps};
+  for (const Matrix& start : other_starts(grid.feeder, active_kw.columns())) {
+    flows_.push_back(replay(Controls::stepped, &start));
+    settled_steps.push_back(flows_.back().capacitor_steps);
+    settled_steps.push_back(replay(Controls::smooth, &start).capacitor_steps);
+  }
+  add_extremes(settled_steps);
+}
+
+Flow ControlCheck::replay(Controls controls, const Matrix* first_steps) const {
+  return priced_flow(grid_, trees_, active_kw_, reactive_kvar_, nullptr, controls, first_steps)
+      .flow;
+}
+
+// Any bank may stand wherever some start left it, with each regulator at an edge of its band. The
+// banks' effects are small, so they are found one at a time and added up.
+void ControlCheck::add_extremes(std::span<const Matrix> settled_steps) {
+  Flow high = smooth_;
+  Flow low = smooth_;
+  bool is_any_open = false;
+  for (int bank = 0; bank < smooth_.capacitor_steps.rows(); ++bank) {
+    for (const bool most : {false, true}) {
+      Matrix steps = smooth_.capacitor_steps;
+      for (const Matrix& other : settled_steps) {
+        for (int slot = 0; slot < steps.columns(); ++slot) {
+          if ((other(bank, slot) > steps(bank, slot)) == most)
+            steps(bank, slot) = other(bank, slot);
+        }
+      }
+      if (std::ranges::equal(steps.row(bank), smooth_.capacitor_steps.row(bank))) continue;
+      is_any_open = true;
+      const Flow moved = replay(Controls::capacitors_held, &steps);
+      for (int slot = 0; slot < steps.columns(); ++slot) {
+        if (!is_solved(smooth_, slot) || !is_solved(moved, slot)) continue;
+        add_changes(high.voltage_pu, smooth_.voltage_pu, moved.voltage_pu, slot, 1);
+        add_changes(high.loading, smooth_.loading, moved.loading, slot, 1);
+        add_changes(low.voltage_pu, smooth_.voltage_pu, moved.voltage_pu, slot, -1);
+      }
+    }
+  }
+  if (!is_any_open) return;
+  add_bands(Bands(grid_.feeder, trees_), high, low);
+  flows_.push_back(std::move(high));
+  flows_.push_back(std::move(low));
 }
 
 const Flow* ControlCheck::broken_flow() const {
@@ -84,16 +163,11 @@ void ControlCheck::widen(Margins& margins) const {
     const Matrix by_bus(count(grid_.feeder.buses), slots);
     margins = {by_bus, by_bus, Matrix(count(grid_.feeder.branches), slots), Series(slots)};
   }
-  const Flow smooth =
-      priced_flow(grid_, trees_, active_kw_, reactive_kvar_, nullptr, Controls::smooth).flow;
   const Bands bands(grid_.feeder, trees_);
   for (const Flow& real : flows_) {
     for (int slot = 0; slot < slots; ++slot) {
-      if (std::ranges::count(smooth.unsolved_slots, slot) > 0 ||
-          std::ranges::count(real.unsolved_slots, slot) > 0) {
-        continue;
-      }
-      widen_in_slot(smooth, real, bands, slot, margins);
+      if (!is_solved(smooth_, slot) || !is_solved(real, slot)) continue;
+      widen_in_slot(smooth_, real, bands, slot, margins);
     }
   }
 }

@@ -1,5 +1,5 @@
 // A search sees the regulators and capacitors smoothly (TreeFlow::solve). The real ones move in
-// steps, and where a capacitor settles can depend on where it was. This replays a plan from both
+// steps, and where a capacitor settles can depend on where it was. This replays a plan from several
 // starts, and turns what the search did not see into margins for the next.
 #pragma once
 
@@ -19,10 +19,14 @@ class ControlCheck {
   void widen(Margins& margins) const;
 
  private:
+  Flow replay(Controls controls, const Matrix* first_steps) const;
+  void add_extremes(std::span<const Matrix> settled_steps);
+
   const Grid& grid_;
   std::span<const RadialTree> trees_;
   const Matrix& active_kw_;
   const Matrix& reactive_kvar_;
+  Flow smooth_;
   std::vector<Flow> flows_;
 };
 

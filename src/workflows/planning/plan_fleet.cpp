@@ -77,13 +77,12 @@ class FleetPlanner {
     if (!plan.limits.empty() && plan.limits.front().excess > 1) return;
     if (broken != nullptr) {
       plan.summary.warnings.push_back(
-          "if the switched capacitors start the other way than in the feeder's file, " +
+          "if the capacitors and regulators start from other settings than in the feeder's file, " +
           broken_limits(problem_.grid, *broken, problem_.horizon).front());
     } else if (!search_met_limits_) {
       plan.summary.warnings.emplace_back(
           "the plan is within its limits on the taps in feeder_controls.csv, but no plan was found "
-          "that "
-          "is within them wherever the regulators stand in their bands");
+          "that is within them wherever the regulators stand in their bands");
     }
   }
 

@@ -16,6 +16,7 @@ constexpr int kShortestDay = kDaySeconds - kHourSeconds;
 // How a series climbs, if it never falls but to start again, at most once a day.
 struct Climb {
   int rises = 0;
+  int resets = 0;
   double largest_rise = 0;
   double first = 0;
   double highest = 0;
@@ -36,6 +37,7 @@ std::optional<Climb> climb_of(const Track& track, Measure measure) {
       if (value > last / 4 || value < 0 || interval.start - last_reset < kShortestDay)
         return std::nullopt;
       last_reset = interval.start;
+      ++climb.resets;
     } else if (value > last * (1 + 1e-12)) {
       ++climb.rises;
       climb.largest_rise = std::max(climb.largest_rise, value - last);
@@ -54,7 +56,8 @@ Likeness likeness_to_register(const Track& track, Measure measure) {
   constexpr double kHighHouseholdKw = 30;
   constexpr double kImpossibleHouseholdKw = 150;
   const std::optional<Climb> climb = track.empty() ? std::nullopt : climb_of(track, measure);
-  if (!climb || climb->rises < 2) return Likeness::none;
+  // What rises once between its falls is switched on and off.
+  if (!climb || climb->rises < 2 + climb->resets) return Likeness::none;
   const bool is_long = climb->rises >= 6 && track.values().size() >= 24 &&
                        track.end() - track.start() >= kShortestDay;
   const bool is_high =
