@@ -89,8 +89,8 @@ def test_envelopes_end_at_the_rating(by_hand):
     case = with_columns(by_hand, {"bus": "end", "phase": "b"})
     plan = sunflock.plan(case, {"feeder": FEEDER, "envelopes.write": True})
     envelopes = plan.tables["envelopes"].loc["Zoë, =1"]
-    # The line carries 1.5 kW either way.
+    # The line carries 1.5 kW either way, and a rating is kept to 0.01%.
     assert envelopes.min_grid_kw.between(-1.5, -1.49).all()
-    assert envelopes.max_grid_kw.between(1.49, 1.5).all()
+    assert envelopes.max_grid_kw.between(1.49, 1.50015).all()
     assert list(plan.tables["branches"].loading) == pytest.approx([1, 1 / 3], abs=1e-3)
     assert plan.buses.index.names == ["bus", "phase", "time"]

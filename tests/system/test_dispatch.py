@@ -125,14 +125,16 @@ def test_later_readings_are_not_used(dispatch, tmp_path):
     assert (out / "controls.csv").read_text() == controls
 
 
-@pytest.mark.parametrize("setting", ["market.risk_weight=5", "market.radius_per_kwh=0.5"])
-def test_a_wary_fleet_counts_less_on_a_later_spike(dispatch, setting):
-    """The worst prices for a seller are low ones, so it sells now from a lower price."""
+def test_the_risk_settings_count(dispatch):
+    """The worst days lack the evening's spike, so a wary fleet sells more readily before it."""
 
-    def selling_from(*options):
-        at = "2025-03-02T16:30:00+10:00"
-        _, out = dispatch(state_of(6, 6, 6, 6), *options, at=at)
-        now = pd.read_csv(out / "controls.csv").query("time == @at and mode == 'discharge'")
-        return now.groupby("home").from_price_per_kwh.min().mean()
+    def drawn_kw(*options):
+        _, out = dispatch(state_of(6, 6, 6, 6), *options, at="2025-03-02T16:30:00+10:00")
+        curve = pd.read_csv(out / "curve.csv")
+        curve = curve[curve.time == curve.time[0]]
+        bands = np.searchsorted(curve.from_price_per_kwh, np.linspace(0, 2, 2001), side="right")
+        return curve.power_kw.to_numpy()[np.maximum(bands - 1, 0)]
 
-    assert selling_from("--set", setting) < selling_from()
+    neutral_kw = drawn_kw()
+    assert drawn_kw("--set", "market.risk_weight=5").mean() < neutral_kw.mean()
+    assert (drawn_kw("--set", "market.radius_per_kwh=0.5") != neutral_kw).any()

@@ -232,8 +232,14 @@ def test_the_time_limit_overrules_the_deadline_for_a_slow_host(split):
 
     assert_named_as_missing(rig, "last_proposal")
     agents[VICTIM].handle.send_signal(signal.SIGCONT)
-    agents[VICTIM].wait(1)
-    assert "no plan for this host" in agents[VICTIM].log
+    agents[VICTIM].wait()
+
+    # On waking it writes the very proposal that the plan holds for it.
+    schedules = pd.concat(pd.read_csv(rig.out(host) / "schedules.csv") for host in agents)
+    bid = pd.read_csv(rig.out("coordinator") / "bid.csv")
+    assert list(schedules.groupby("time").grid_kw.sum()) == pytest.approx(
+        list(bid.position_kw), abs=1e-3
+    )
 
 
 def test_the_time_limit_holds_without_a_server(split):

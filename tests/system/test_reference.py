@@ -60,9 +60,11 @@ def test_reference_row(audited_plan, shared, tmp_path, row):
         assert row["set"] or summary["status"] == "optimal"
 
 
-def test_five_homes_are_within_a_hundredth_of_highs(audited_plan, shared):
+def test_five_homes_are_within_a_hundredth_of_highs(run, shared, tmp_path):
     case = shared / "cases" / "hard" / "five-homes" / "case.toml"
-    summary = audited_plan(case, "horizon.slots=48 horizon.slot_minutes=30")
+    run("plan", case, "--out", tmp_path / "plan")
+    run("verify", case, tmp_path / "plan")  # The audit needs a feeder, and this case has none.
+    summary = json.loads((tmp_path / "plan" / "summary.json").read_text())
     highs = -31.62
     assert summary["lower_bound"] <= highs and summary["objective"] <= 0.99 * highs
 

@@ -303,7 +303,7 @@ def test_a_backtest_with_a_day_that_fails(opened, run, planned, tmp_path):
         assert "sunflock simulate" in page.inner_text(".verdict")
         for index, date in enumerate(dates[:2]):
             page.select_option("#days select", index=index)
-            bid = list(bids.position_kw[bids.day == date])
+            bid = list(bids.port_kw[bids.day == date])
             assert by_slot(page, "The bids", "This plan") == pytest.approx(bid, abs=0.05)
 
 
