@@ -17,7 +17,8 @@ bool StoppingRule::is_within_gap() const {
 }
 
 bool StoppingRule::is_near_local_bound(double objective) const {
-  return !bound_is_global_ && objective - bound_ <= tuning::kLocalLooseness * allowance();
+  return !bound_is_global_ && now_.round >= tuning::kRoundsBeforeLooseness &&
+         objective - bound_ <= tuning::kLocalLooseness * allowance();
 }
 
 // The homes' gap falls with the dual residual.

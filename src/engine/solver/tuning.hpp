@@ -52,6 +52,9 @@ inline constexpr double kInexactLooseness = 30;
 // After a whole ramp, a local bound within this many gaps ends the search. Such a bound trails the
 // plan, as the prices of a few homes still drift: further ramps raise it, but gain about one gap.
 inline constexpr double kLocalLooseness = 10;
+
+// A search of fewer rounds can afford another ramp, and so meets the gap itself.
+inline constexpr int kRoundsBeforeLooseness = 120;
 // A bound costs as much as a round, so it is found when the dual residual predicts success, within
 // these intervals.
 inline constexpr int kLeastRoundsBetweenBounds = 4;
