@@ -19,6 +19,7 @@ constexpr UnixSeconds kExampleStart = 1'736'863'200;  // 2025-01-15T00:00:00+10:
 constexpr int kExampleOffsetSeconds = 10 * kHourSeconds;
 constexpr int kExampleSlotSeconds = kDaySeconds / kExampleSlots;
 constexpr int kExampleHistoryDays = 90;
+constexpr int kDaysBeforeReadings = 30;  // Prices that every day with readings has behind it.
 constexpr int kExampleReadingDays = 42;
 constexpr int kExampleSolarSamples = 1000;
 constexpr int kExampleDecimals = 4;
@@ -165,15 +166,16 @@ ExampleOutline write_case_files(const path& folder, ExampleSeries series, const 
   write_home_series(folder / "synthetic_pv.csv", fleet.pv_forecast_kw, first_slot);
   write_histories(folder);
   write_file(folder / "case.toml",
-             fmt::format(kCaseTemplate, fmt::arg("start", example_stamp(0)),
-                         fmt::arg("feeder", fmt::format("# {}\n{}", note,
-                                                        feeder_keys(file, options, fleet.phases))),
-                         fmt::arg("voltage_min", fleet.voltage_min_pu),
-                         fmt::arg("voltage_max", fleet.voltage_max_pu),
-                         fmt::arg("load_key", has_readings ? "load_history" : "load_kw"),
-                         fmt::arg("pv_key", has_readings ? "pv_history" : "pv_forecast_kw"),
-                         fmt::arg("history_days", kExampleHistoryDays),
-                         fmt::arg("load_percent", 100 * fleet.load_scale)));
+             fmt::format(
+                 kCaseTemplate, fmt::arg("start", example_stamp(0)),
+                 fmt::arg("feeder",
+                          fmt::format("# {}\n{}", note, feeder_keys(file, options, fleet.phases))),
+                 fmt::arg("voltage_min", fleet.voltage_min_pu),
+                 fmt::arg("voltage_max", fleet.voltage_max_pu),
+                 fmt::arg("load_key", has_readings ? "load_history" : "load_kw"),
+                 fmt::arg("pv_key", has_readings ? "pv_history" : "pv_forecast_kw"),
+                 fmt::arg("history_days", has_readings ? kDaysBeforeReadings : kExampleHistoryDays),
+                 fmt::arg("load_percent", 100 * fleet.load_scale)));
   return {count(fleet.homes), count(feeder.feeder.buses), fleet.warnings};
 }
 
