@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .synthetic import KINDS, case_text, write_feeders, write_histories, write_homes
+from .synthetic import KINDS, case_text, write_feeders_and_homes, write_histories
 
 CUSTOMERS = 50
 HOMES = CUSTOMERS // 5
@@ -25,7 +25,7 @@ FILES = {"file": "lines.csv", "other_load_kw": "other_load.csv", "other_pv_kw": 
 def write_feeder(folder: Path, random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Gives the homes' three tables, by their files' names."""
     folder.mkdir(parents=True, exist_ok=True)
-    write_homes(folder, KIND, write_feeders(folder, KIND, CUSTOMERS, random), random)
+    write_feeders_and_homes(folder, KIND, CUSTOMERS, random)
     homes = pd.read_csv(folder / "homes.csv", dtype={"bus": str}, index_col="id")
     homes["phase"] = random.choice(list("abc"), CUSTOMERS)
     tables = {"homes": homes.iloc[:HOMES].rename(index=lambda home: f"{folder.name}{home}")}

@@ -193,6 +193,14 @@ radius = 0.005
 {tariffs}"""
 
 
+def write_feeders_and_homes(
+    folder: Path, kind: Kind, homes: int, random: np.random.Generator
+) -> None:
+    lines = draw_lines(kind, homes, random)
+    buses = [lines[line][1] for line in random.integers(len(lines), size=homes)]
+    write_lines(folder / "lines.csv", kind, lines, buses, write_homes(folder, kind, buses, random))
+
+
 def write_case(name: str, folder: Path, homes: int | None = None, seed: int = 0) -> Path:
     """Gives the case file, which is written last."""
     homes = homes or KINDS[name].homes
@@ -200,9 +208,7 @@ def write_case(name: str, folder: Path, homes: int | None = None, seed: int = 0)
     random = np.random.default_rng(seed)
     folder.mkdir(parents=True, exist_ok=True)
     write_histories(folder, kind, random)
-    lines = draw_lines(kind, homes, random)
-    buses = [lines[line][1] for line in random.integers(len(lines), size=homes)]
-    write_lines(folder / "lines.csv", kind, lines, buses, write_homes(folder, kind, buses, random))
+    write_feeders_and_homes(folder, kind, homes, random)
     (folder / "case.toml").write_text(case_text(kind, homes), encoding="utf-8")
     return folder / "case.toml"
 

@@ -122,7 +122,8 @@ def synthetic_run(folder: Path, homes: int, days: int, minutes: int = 30, seed: 
     steps = pd.date_range(*span, freq=f"{minutes}min", inclusive="left")
 
     def bump(times: pd.DatetimeIndex, hour: float, width_hours: float) -> np.ndarray:
-        return np.exp(-((((times.hour + times.minute / 60).to_numpy() - hour) / width_hours) ** 2))
+        hours = np.asarray(times.hour + times.minute / 60)
+        return np.asarray(np.exp(-(((hours - hour) / width_hours) ** 2)))
 
     def daily(times: pd.DatetimeIndex, values: np.ndarray) -> np.ndarray:
         return np.repeat(values, len(times) // len(values))

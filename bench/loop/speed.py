@@ -45,7 +45,8 @@ def highs_seconds(run: Run) -> float:
         day = slice(first, first + SLOTS)
         price = prices[day, 0]
         steps = Steps(0.5, load_kw[day, home], sun_kw[day, home], price + 0.1, price)
-        seconds += solve(homes.iloc[home].to_dict(), steps)[1]
+        attributes = {str(name): value for name, value in homes.iloc[home].items()}
+        seconds += solve(attributes, steps)[1]
     return seconds / SAMPLED_PLANS
 
 
@@ -62,7 +63,7 @@ def table(runner: Runner, fleets: Cases) -> Iterator[str]:
     whole = simulate(runner, year)
     plan_seconds = (before + highs_seconds(year)) / 2
     ratio = 365 * SLOTS * HOMES * plan_seconds / whole.timing.median
-    what = f"A year of {HOMES} homes on one thread: HiGHS's re-plans, over `simulate`"
+    what = f"A year of {HOMES} homes on one thread: HiGHS for each state, over `simulate`"
     measured = f"{whole.timing}; HiGHS {1000 * plan_seconds:.2f} ms a plan"
     yield str(ratio_row(what, measured, STATES * ratio))
     yield str(ratio_row("The same, if HiGHS planned on one path of prices", "", ratio))
@@ -73,7 +74,7 @@ def table(runner: Runner, fleets: Cases) -> Iterator[str]:
     yield str(ratio_row(what, measured, whole.peak_bytes / month.peak_bytes))
 
     fleet = fleets.fleet(10_000)
-    start = runner.plan(fleet).summary["start"]
+    start = runner.plan(fleet).summary["horizon"]["start"]
     plan, dispatch = in_turn(
         5, partial(runner.plan, fleet), partial(runner.run, "dispatch", fleet, "--at", start)
     )

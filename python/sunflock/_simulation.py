@@ -40,7 +40,8 @@ class Simulation(Study):
         for name in names:
             # In the file, a mark keeps a spreadsheet from taking a name for a formula.
             texts = [t if t in known else t.removeprefix("'") for t in frame[name].cat.categories]
-            levels.append(row_keys(name, texts, self._result.time_zone)[frame[name].cat.codes])
+            keys = row_keys(name, texts, self._result.time_zone)
+            levels.append(keys.take(frame[name].cat.codes.to_numpy()))
         index = pd.MultiIndex.from_arrays(levels, names=names)
         return frame.drop(columns=names).astype(float).set_axis(index)
 

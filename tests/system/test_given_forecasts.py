@@ -49,7 +49,7 @@ def test_an_example_with_history_plans_with_controls_and_simulates(run, tmp_path
     assert controls.groupby(["home", "time"]).ngroups == 32 * 48
     run("verify", tmp_path, tmp_path / "plan")
 
-    days = ["--from", "2025-01-13", "--to", "2025-01-14"]
+    days = ["--from", "2025-01-08", "--to", "2025-01-14"]
     assert run("simulate", tmp_path, *days, "--out", tmp_path / "run").stderr == ""
     cost = pd.read_csv(tmp_path / "run" / "strategies.csv", index_col="strategy").cost
     assert cost["perfect_foresight"] < cost["sunflock"] < cost["no_battery"]

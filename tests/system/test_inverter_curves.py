@@ -53,7 +53,8 @@ def test_plans_hold_under_opendss_inverter_controls(
         scale = (nominal_volts or base_volts) / base_volts
         add_curve(engine, name, scale * np.array(voltages_pu), shares)
     engine(
-        "new invcontrol.all combimode=vv_vw vvc_curve1=vv voltwatt_curve=vw refreactivepower=varmax "
+        "new invcontrol.all combimode=vv_vw vvc_curve1=vv voltwatt_curve=vw "
+        "refreactivepower=varmax "
         "voltwattyaxis=kvaratingpu deltaq_factor=0.3 deltap_factor=0.3 varchangetolerance=0.0002 "
         "voltagechangetolerance=0.00001 activepchangetolerance=0.0002"
     )
