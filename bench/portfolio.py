@@ -18,7 +18,8 @@ from .synthetic import KINDS, case_text, write_feeders_and_homes, write_historie
 
 CUSTOMERS = 50
 HOMES = CUSTOMERS // 5
-KIND = replace(KINDS["uk75"], voltage_pu=(0.94, 1.08))
+# Stiff enough that the other customers alone keep within the limits.
+KIND = replace(KINDS["uk75"], line_ohm=0.001, source_pu=1.02, voltage_pu=(0.94, 1.08))
 FILES = {"file": "lines.csv", "other_load_kw": "other_load.csv", "other_pv_kw": "other_pv.csv"}
 
 

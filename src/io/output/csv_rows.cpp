@@ -87,13 +87,16 @@ char* put_text(char* out, std::string_view text) {
   return out + text.size();
 }
 
+bool needs_quotes(std::string_view text) {
+  return text.starts_with(' ') || text.ends_with(' ') ||
+         std::ranges::any_of(text, [](unsigned char letter) { return kNeedsQuotes[letter]; });
+}
+
 }  // namespace
 
 std::string csv_cell(std::string_view text) {
   std::string cell = looks_like_formula(text) ? "'" : "";
-  const bool padded = text.starts_with(' ') || text.ends_with(' ');
-  const auto needs_quotes = [](unsigned char letter) { return kNeedsQuotes[letter]; };
-  if (!padded && std::ranges::none_of(text, needs_quotes)) return cell.append(text);
+  if (!needs_quotes(text)) return cell.append(text);
   cell.insert(0, 1, '"');
   for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
   return cell + '"';
@@ -101,6 +104,10 @@ std::string csv_cell(std::string_view text) {
 
 std::string_view without_formula_guard(std::string_view text) {
   return text.starts_with('\'') && looks_like_formula(text) ? text.substr(1) : text;
+}
+
+CsvRows& CsvRows::text(std::string_view text) {
+  return looks_like_formula(text) || needs_quotes(text) ? cell(csv_cell(text)) : cell(text);
 }
 
 CsvRows& CsvRows::number(double value, int decimals) {

@@ -27,7 +27,7 @@ struct CsvSeries {
 // The text of some rows of a CSV file.
 class CsvRows {
  public:
-  CsvRows& text(std::string_view text) { return cell(csv_cell(text)); }
+  CsvRows& text(std::string_view text);
 
   // Text that is already a cell, or several.
   CsvRows& cell(std::string_view cell) {
