@@ -19,6 +19,7 @@ USUAL_PARTS = [
     "ipopt",
     "features",
     "networks",
+    "reading",
     "warm",
     "step",
 ]

@@ -234,6 +234,13 @@ class Benchmark:
             what = f"{name} with volt-var and volt-watt, over without"
             yield ratio_row(what, describe(curved), curved.timing.median / without.timing.median)
 
+    def reading(self) -> Iterator[Row]:
+        fleets = [self.cases.fleet(homes) for homes in (10_000, 100_000)]
+        turns = [[self.runner.check(case).median for case in fleets] for _ in range(self.repeats)]
+        usual, large = (Timing(list(seconds)) for seconds in zip(*turns, strict=True))
+        what = "`check` of 100,000 homes, over 10,000"
+        yield ratio_row(what, f"{large} against {usual}", large.median / usual.median)
+
     def warm(self) -> Iterator[Row]:
         case = self.cases.reference("uk75")
         kept, new = self.runner.follow_a_day(case)

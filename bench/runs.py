@@ -87,6 +87,12 @@ class Runner:
         summary = json.loads((out / "summary.json").read_text())
         return PlanRun(Timing(seconds), 1024 * peak_kib, summary, out, Timing(processor_s))
 
+    def check(self, case: Path) -> Timing:
+        """The time that it takes to read a case and all its files."""
+        started = time.perf_counter()
+        subprocess.run([self.binary, "check", case, "--quiet"], check=True, capture_output=True)
+        return Timing([time.perf_counter() - started])
+
     def follow_a_day(self, case: Path) -> tuple[Solves, Solves]:
         """A kept planner's solves and new planners', from warm_solve/driver.cpp."""
         build = self.binary.parent

@@ -5,8 +5,8 @@ int main() {
   using namespace std::chrono_literals;
   using Numbers = std::vector<double>;
   const std::chrono::sys_seconds start = std::chrono::sys_days(2024y / 6 / 3);
-  std::vector<std::chrono::sys_seconds> yesterday;
-  for (int hour = 0; hour < 24; ++hour) yesterday.push_back(start - 24h + hour * 1h);
+  std::vector<std::chrono::sys_seconds> yesterday(24);
+  for (int hour = 0; hour < 24; ++hour) yesterday[hour] = start - 24h + hour * 1h;
 
   sunflock::CaseBuilder builder;
   builder.set("horizon.start", "2024-06-03T00:00:00Z")

@@ -14,7 +14,11 @@ namespace sunflock::internal {
 namespace {
 
 constexpr int kSlots = 12;
+#ifdef __SANITIZE_ADDRESS__
+constexpr int kSeeds = 30;  // Each takes twenty times as long, and the same code runs.
+#else
 constexpr int kSeeds = 300;
+#endif
 
 class RandomCase {
  public:

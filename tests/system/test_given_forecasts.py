@@ -50,6 +50,7 @@ def test_an_example_with_history_plans_with_controls_and_simulates(run, tmp_path
     run("verify", tmp_path, tmp_path / "plan")
 
     days = ["--from", "2025-01-08", "--to", "2025-01-14"]
-    assert run("simulate", tmp_path, *days, "--out", tmp_path / "run").stderr == ""
+    (warning,) = run("simulate", tmp_path, *days, "--out", tmp_path / "run").stderr.splitlines()
+    assert "a run of 7 days says little" in warning
     cost = pd.read_csv(tmp_path / "run" / "strategies.csv", index_col="strategy").cost
     assert cost["perfect_foresight"] < cost["sunflock"] < cost["no_battery"]

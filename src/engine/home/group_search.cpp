@@ -25,7 +25,7 @@ double GroupSearch::improve(std::span<GroupHome> group, const SumLimits& limits,
       group, [](const GroupHome& member) { return member.day.equipment.has_battery(); });
   cells_per_battery_ =
       batteries == 0 ? 1 : static_cast<int>(std::pow(kCellsPerState * width, 1.0 / batteries));
-  state_in_cell_.resize(static_cast<int>(std::pow(cells_per_battery_ + 1, batteries) + 0.5));
+  state_in_cell_.resize(std::lround(std::pow(cells_per_battery_ + 1, batteries)));
 
   beams_.resize(slots + 1);
   beams_.front().assign(1, {});

@@ -180,15 +180,17 @@ void read_inverters(const Setting& root, const CaseContext& context, const Table
                                  table.name(), kCurvesName));
   }
   InverterReader reader(root, *grid);
-  const int usual = for_all == nullptr
-                        ? kNoCurves
-                        : reader.find(text_of(*for_all), [&](auto rule) { for_all->fail(rule); });
+  const int usual =
+      for_all == nullptr
+          ? kNoCurves
+          : reader.find(text_of(*for_all), [&](const auto& rule) { for_all->fail(rule); });
   const int kva_column = table.find_column(kInverterKvaColumn);
   int index = 0;
   for (const Row& row : table) {
     const std::string_view name = row.text(curves_column);
     const int curves =
-        name.empty() ? usual : reader.find(name, [&](auto rule) { row.fail(curves_column, rule); });
+        name.empty() ? usual
+                     : reader.find(name, [&](const auto& rule) { row.fail(curves_column, rule); });
     const std::optional<double> kva = row.optional_number(kva_column);
     if (kva && !kNotNegative.holds(*kva)) row.fail(kva_column, kNotNegative.rule(*kva));
     if (curves != kNoCurves) reader.add(index, homes[index], curves, kva);
@@ -204,7 +206,7 @@ void read_site_inverters(const Setting& root, const Table& table,
   const int kva_column = table.column(kInverterKvaColumn);
   for (const Row& row : table) {
     const int curves = reader.find(without_formula_guard(row.text(curves_column)),
-                                   [&](auto rule) { row.fail(curves_column, rule); });
+                                   [&](const auto& rule) { row.fail(curves_column, rule); });
     const double kva = row.number(kva_column);
     if (!kPositive.holds(kva)) row.fail(kva_column, kPositive.rule(kva));
     if (curves != kNoCurves) reader.place(-1, site_of(row), curves, kva);

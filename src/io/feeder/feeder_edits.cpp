@@ -110,6 +110,7 @@ void keep_buses(const std::vector<bool>& is_kept, Feeder& feeder) {
   }
   feeder.buses = std::move(buses);
   std::vector<int> new_branch;
+  new_branch.reserve(feeder.branches.size());
   int branches = 0;
   for (const Branch& branch : feeder.branches) {
     new_branch.push_back(is_kept[branch.from] && is_kept[branch.to] ? branches++ : -1);

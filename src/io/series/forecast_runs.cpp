@@ -52,8 +52,9 @@ Track ForecastRuns::latest(UnixSeconds made_by, UnixSeconds from, UnixSeconds un
   RunPieces pieces;
   std::vector<TimeGap> gaps{{from, until}};
   std::vector<TimeGap> left;
-  auto run = std::ranges::upper_bound(runs_, made_by, {}, &ForecastRun::made) - runs_.begin();
-  while (run-- > 0 && !gaps.empty() && gaps.front().from < reach_[run]) {
+  const auto made =
+      std::ranges::upper_bound(runs_, made_by, {}, &ForecastRun::made) - runs_.begin();
+  for (auto run = made - 1; run >= 0 && !gaps.empty() && gaps.front().from < reach_[run]; --run) {
     left.clear();
     for (const TimeGap gap : gaps) fill_gap(runs_[run].values, gap, pieces, left);
     gaps.swap(left);

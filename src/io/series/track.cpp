@@ -31,7 +31,7 @@ std::optional<Zone> zone_that_repeats(LocalSeconds time) {
   for (const int earlier : {0, kHourSeconds}) {
     for (const char* name : {"Europe/Berlin", "Europe/London", "Europe/Helsinki",
                              "America/New_York", "Australia/Sydney"}) {
-      const Zone zone = Zone::named(name);
+      Zone zone = Zone::named(name);
       const Zone::Moments moments = zone.moments(time - earlier);
       if (moments.first != moments.last) return zone;
     }

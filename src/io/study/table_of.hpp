@@ -22,7 +22,7 @@ class TableOf {
       : rows_(std::make_shared<const std::vector<Row>>(std::move(rows))),
         table_{.name = name, .items = count(*rows_)} {}
 
-  TableOf& label(std::string name, auto column) {
+  TableOf& label(std::string name, const auto& column) {
     const auto text = [rows = rows_, column](int row) {
       return std::string(std::invoke(column, (*rows)[row]));
     };

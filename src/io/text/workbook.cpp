@@ -217,7 +217,8 @@ std::vector<Member> read_sheets(const std::string& name, const std::vector<Membe
   // Each read counts, since many sheets could name one large part.
   const auto part = [&](std::string_view path) {
     const Member* found = find_part(name, parts, path);
-    if (found == nullptr || (bytes_left -= std::ssize(found->bytes) + 1024) < 0)
+    if (found != nullptr) bytes_left -= std::ssize(found->bytes) + 1024;
+    if (found == nullptr || bytes_left < 0)
       throw InputError(fmt::format("{}: the workbook is damaged or too large at {}", name, path));
     return decode_text(found->name, found->bytes);
   };

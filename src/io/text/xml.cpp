@@ -39,7 +39,8 @@ class XmlParser {
   void run() {
     constexpr std::size_t kChunkBytes = 16 << 20;
     std::string_view rest = trimmed(text_.utf8);
-    lines_above_ = static_cast<int>(std::count(text_.utf8.data(), rest.data(), '\n'));
+    lines_above_ = static_cast<int>(std::count(
+        text_.utf8.begin(), text_.utf8.begin() + (rest.data() - text_.utf8.data()), '\n'));
     do {
       const std::string_view chunk = rest.substr(0, kChunkBytes);
       rest.remove_prefix(chunk.size());

@@ -129,6 +129,17 @@ void doubt_unknown_unit(const Table& table, const SeriesSource& source, HomeColu
       source.with(&SeriesSource::unit, "kWh"), found.warnings);
 }
 
+PowerUnit stated_unit(const SeriesSource& source) {
+  if (const auto unit = PowerUnit::parse(source.unit)) return *unit;
+  throw InputError(fmt::format("{}.unit is {}: it must be W, kW, MW, Wh, kWh or MWh", source.key,
+                               in_quotes(source.unit)));
+}
+
+Measure measure_of(std::span<const PowerUnit> units) {
+  if (units.empty()) return Measure::unshown;
+  return units.front().is_energy ? Measure::energy : Measure::power;
+}
+
 }  // namespace
 
 void settle_units(const Table& table, const SeriesSource& source, Quantity quantity,
@@ -141,12 +152,7 @@ void settle_units(const Table& table, const SeriesSource& source, Quantity quant
     for (const int column : columns) check_is_power(table, column, source, found);
   }
   if (!source.unit.empty()) {
-    const auto unit = PowerUnit::parse(source.unit);
-    if (!unit) {
-      throw InputError(fmt::format("{}.unit is {}: it must be W, kW, MW, Wh, kWh or MWh",
-                                   source.key, in_quotes(source.unit)));
-    }
-    found.units = {*unit};
+    found.units = {stated_unit(source)};
   } else if (found.units.empty()) {
     for (const int column : columns) {
       if (const auto unit = unit_shown(table, found, column, source, quantity))
@@ -164,9 +170,7 @@ void settle_units(const Table& table, const SeriesSource& source, Quantity quant
         fmt::format("{}: the columns to be added ({}) must all be power, or all energy",
                     table.header_place(), column_names(table, columns)));
   }
-  found.measure = found.units.empty()             ? Measure::unshown
-                  : found.units.front().is_energy ? Measure::energy
-                                                  : Measure::power;
+  found.measure = measure_of(found.units);
   if (is_total && found.measure == Measure::power) {
     throw InputError(fmt::format("{}: a running total needs a unit of energy, not {}",
                                  table.header_place(), found.units.front().name));

@@ -217,11 +217,9 @@ void TimeColumns::settle_side(const SeriesSource& source) {
       (layout_.clock != Table::kAbsent ? layout_.end_clock : layout_.end_stamp) != Table::kAbsent;
   habits_.holds = has_word(title, {"changed"});
   is_side_shown_ = true;
-  if (gives_both) {
-    habits_.stamps = StampSide::start;
-  } else if (source.stamps) {
+  if (source.stamps && !gives_both) {
     habits_.stamps = *source.stamps;
-  } else if (names_a_start(title)) {
+  } else if (gives_both || names_a_start(title)) {
     habits_.stamps = StampSide::start;
   } else if (names_an_end(title) || (habits_.stamps == StampSide::start && shows_hour_24())) {
     habits_.stamps = StampSide::end;

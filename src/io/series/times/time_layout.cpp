@@ -116,6 +116,7 @@ class LayoutFinder {
   std::optional<TimeLayout> find() {
     if (table_.rows() == 0) return std::nullopt;
     std::vector<int> stated;
+    stated.reserve(source_.time_columns.size());
     for (const std::string& name : source_.time_columns)
       stated.push_back(column_of_option(table_, "time_column", name));
     if (!source_.time_format.empty()) {
