@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from nats_fixtures import direct
 from plan_replay import Replay, settings
 from test_controlled_plans import REGULATED
 from test_inverter_curves import line_voltage_pu, one_home
@@ -41,6 +42,17 @@ def simulate(run, folder, *options):
 def live_portfolio(tmp_path):
     others = settings("feeders.south", other_load_kw=1, other_pv_kw=0)
     return [*histories(portfolio(tmp_path), 1, 12), *AS_HOMES, *others]
+
+
+def test_a_portfolio_is_dispatched_the_same_over_nats(split, run, tmp_path, live_portfolio):
+    run("dispatch", tmp_path, "--out", tmp_path / "now", "--at", stamp(12), *live_portfolio)
+    rig, _ = split(*live_portfolio, case=tmp_path, hosts=2)
+    url = direct(rig)
+    agents = rig.agents(url)
+    for process in (rig.dispatcher(url, "--at", stamp(12)), *agents.values()):
+        process.wait()
+    ours, theirs = (pd.read_csv(each / "curve.csv") for each in (rig.out(), tmp_path / "now"))
+    pd.testing.assert_frame_equal(ours, theirs, atol=1e-5)
 
 
 def test_dispatch_keeps_each_feeders_own_limits(run, tmp_path, live_portfolio):

@@ -48,7 +48,7 @@ ratings = true  # Keep lines and transformers within the ratings that the file g
 # export_limit_kw = 1000
 
 [market]
-position = "homes"  # Bid for the homes' own meters. "port" bids for the whole feeder, with its losses.
+position = "homes"  # Bid for the homes' own meters. "port" bids for the feeder, with its losses.
 history = "synthetic_prices.csv"  # A file, a folder or a list. Markets' own downloads work too.
 history_days = {history_days}
 floor_per_kwh = -1.0  # The market's lowest and highest possible prices.

@@ -73,7 +73,8 @@ function showSimulatedDays(run, { days }, dayPicker) {
     text: `${longDate(days[day.index])} (${signedMoney(gains[day.index])})`,
     value: day,
   }));
-  const nearest = (index) => details.indexOf(leastBy(details, (day) => Math.abs(day.index - index)));
+  const nearest = (index) =>
+    details.indexOf(leastBy(details, (day) => Math.abs(day.index - index)));
   const show = (cards, day) => addSimulatedDay(cards, day, run);
   const select = addPickedCards(section, "Day", choices, show, nearest(bestDays[0]));
   const pick = (place) => {

@@ -102,7 +102,8 @@ function addComparedTable(section, run, simulation) {
     ...["", "Cost", "Gain", "Capture", intervalName(simulation)],
     ...["Cycles a day", "Curtailed kWh", "Days past a limit"],
   ];
-  const note = "Cost is bills, wear and wholesale energy, and is negative when the fleet is paid. " +
+  const note =
+    "Cost is bills, wear and wholesale energy, and is negative when the fleet is paid. " +
     "Gain is over self-consumption, and capture is the share of perfect foresight’s gain.";
   const rows = [...run.strategies].sort((a, b) => a.cost - b.cost).map(row);
   addCard(section, { title: "Every strategy", note }, table(headings, rows));
