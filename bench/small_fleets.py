@@ -19,7 +19,7 @@ import numpy as np
 from . import central
 from .runs import Runner
 from .shared import ROOT
-from .synthetic import START, Array, bump, write_table
+from .synthetic import START, Array, bump, market_section, write_table
 
 HISTORY_DAYS = 30
 
@@ -66,14 +66,7 @@ horizon = {{ start = {START.isoformat()}, slots = {slots}, slot_minutes = {1440 
 homes = {{ table = "homes.csv", load_kw = "load.csv", pv_forecast_kw = "pv.csv" }}
 feeder = {{ export_limit_kw = {random.choice([0, 0, 0.5, 1.5]) * homes} }}
 solar = {{ margin = 0.2 }}
-[market]
-history = "prices.csv"
-history_days = {HISTORY_DAYS}
-floor_per_kwh = -1
-cap_per_kwh = 15
-radius_per_kwh = 0.01
-risk_weight = 0.5
-risk_tail = 0.1
+{market_section(HISTORY_DAYS)}
 [tariffs.premium]
 import_per_kwh = {{ "08:00" = 0.2, "16:00" = {random.uniform(0.3, 0.55):.2f}, "20:00" = 0.13 }}
 export_per_kwh = {random.uniform(0.35, 0.6):.2f}

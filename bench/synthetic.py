@@ -157,6 +157,17 @@ def write_histories(folder: Path, kind: Kind, random: np.random.Generator) -> No
     write_table(folder / "solar.csv", ["forecast", "actual"], samples)
 
 
+def market_section(history_days: int) -> str:
+    return f"""[market]
+history = "prices.csv"
+history_days = {history_days}
+floor_per_kwh = -1
+cap_per_kwh = 15
+radius_per_kwh = 0.01
+risk_weight = 0.5
+risk_tail = 0.1"""
+
+
 def case_text(kind: Kind, homes: int) -> str:
     port_kw = round(6 * homes * kind.houses)
     tariffs = "".join(
@@ -177,14 +188,7 @@ voltage_min_pu = {kind.voltage_pu[0]}
 voltage_max_pu = {kind.voltage_pu[1]}
 import_limit_kw = {port_kw}
 export_limit_kw = {port_kw}
-[market]
-history = "prices.csv"
-history_days = {HISTORY_DAYS}
-floor_per_kwh = -1
-cap_per_kwh = 15
-radius_per_kwh = 0.01
-risk_weight = 0.5
-risk_tail = 0.1
+{market_section(HISTORY_DAYS)}
 [solar]
 history = "solar.csv"
 min_forecast_fraction = 0.05
