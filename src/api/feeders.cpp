@@ -12,10 +12,8 @@ namespace sunflock::internal::api {
 namespace {
 
 Site site_at(const LoadPlace& place, int phases) {
-  for (const Phases set :
-       {Phases::a, Phases::b, Phases::c, Phases::ab, Phases::ac, Phases::bc, Phases::abc}) {
-    if (phase_letters(set) == place.phase) return {place.bus, phases == 3 ? set : Phases::abc};
-  }
+  if (const auto set = phases_spelt(place.phase))
+    return {place.bus, phases == 3 ? *set : Phases::abc};
   throw InputError(
       fmt::format("the phase at bus {} is {}: it must be a, b, c or abc, or two such as ab",
                   in_quotes(place.bus), in_quotes(place.phase)));

@@ -28,7 +28,7 @@ Dispatch controls_of(const CaseSource& source, const Case& problem,
                      const std::optional<Replan>& replan) {
   const Horizon& horizon = problem.horizon;
   const int past_slots = replan ? replan->past_slots : 0;
-  const UnixSeconds now = horizon.start + UnixSeconds{60} * horizon.slot_minutes * past_slots;
+  const UnixSeconds now = horizon.slot_start(past_slots);
   const LiveCase live = CaseReader(source.path, source.overrides, source.files)
                             .live({.start = now, .slots = horizon.slots - past_slots});
   return dispatch_once(live, now,

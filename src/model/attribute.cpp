@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "model/home.hpp"
 
@@ -29,7 +28,7 @@ static_assert(sizeof(Home) == declared_bytes(),
 }  // namespace
 
 double NumberField::get(const Home& home) const {
-  if (is_optional()) return (home.*optional_).value_or(std::numeric_limits<double>::quiet_NaN());
+  if (is_optional()) return (home.*optional_).value_or(kMissing);
   return is_of_battery() ? home.battery.*of_battery_ : home.*of_home_;
 }
 

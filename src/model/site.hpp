@@ -1,8 +1,11 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 
 namespace sunflock::internal {
 
@@ -27,6 +30,23 @@ inline std::string phase_letters(Phases set) {
     if (has_phase(set, phase)) letters += static_cast<char>('a' + phase);
   }
   return letters;
+}
+
+// The inverse of phase_letters(), for a set that is not empty.
+inline std::optional<Phases> phases_spelt(std::string_view letters) {
+  for (int bits = 1; bits <= static_cast<int>(Phases::abc); ++bits) {
+    if (letters == phase_letters(static_cast<Phases>(bits))) return static_cast<Phases>(bits);
+  }
+  return std::nullopt;
+}
+
+// Those whose weight is not zero.
+inline Phases phases_with(const std::array<double, 3>& weights) {
+  Phases phases = Phases::none;
+  for (int phase = 0; phase < 3; ++phase) {
+    if (weights[phase] != 0) phases = phases | single_phase(phase);
+  }
+  return phases;
 }
 
 // A place on the feeder where power is drawn, shared equally among its phases. All homes at one

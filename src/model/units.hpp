@@ -10,5 +10,6 @@ namespace sunflock::internal {
 using UnixSeconds = std::int64_t;
 
 inline constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 }  // namespace sunflock::internal

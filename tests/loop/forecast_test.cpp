@@ -67,7 +67,7 @@ TEST(PriceForecasts, AGivenOneTakesThePlaceOfTheUsualDay) {
   std::mt19937 random(2);
   const Series values = hours_of(20, 0, [&](int, int) { return 1e-4 * (random() % 2000); });
   const PastValues past{values, -480};
-  Series own(24, kUnknown);
+  Series own(24, kMissing);
   own[3] = 0.7;
   const PriceModel model(kHourly, past, {});
   const PriceForecast sure = model.forecast(past, next_day_from(0), {own, 0}, 0);
@@ -97,7 +97,7 @@ TEST(MeterForecasts, ADullMorningLowersTheAfternoonButNotTheNight) {
 }
 
 TEST(MeterForecasts, NeedAHistoryOrAGivenForecast) {
-  const Series values(30, kUnknown);
+  const Series values(30, kMissing);
   const PastValues past{values, -24};
   const MeterModel model(Metered::load, kHourly, past);
   std::vector<MeterForecast> result(24);

@@ -177,7 +177,7 @@ MeterModel::Departure MeterModel::departure(const PastValues& past) const {
 
 bool MeterModel::forecast(const PastValues& past, std::span<const int> slots,
                           std::span<const double> own_kw, std::span<MeterForecast> result) const {
-  const auto own_at = [&](int index) { return own_kw.empty() ? kUnknown : own_kw[index]; };
+  const auto own_at = [&](int index) { return own_kw.empty() ? kMissing : own_kw[index]; };
   if (!has_history()) {
     bool is_whole = true;
     for (int index = 0; index < count(slots); ++index) {

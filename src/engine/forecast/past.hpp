@@ -3,14 +3,12 @@
 #pragma once
 
 #include <cmath>
-#include <limits>
 #include <span>
 
 #include "model/matrix.hpp"
+#include "model/units.hpp"
 
 namespace sunflock::internal {
-
-inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 struct DayClock {
   int slots_per_day = 48;
@@ -32,7 +30,7 @@ struct PastValues {
 
   int end_slot() const { return first_slot + count(values); }
   double at(int slot) const {
-    return slot >= first_slot && slot < end_slot() ? values[slot - first_slot] : kUnknown;
+    return slot >= first_slot && slot < end_slot() ? values[slot - first_slot] : kMissing;
   }
 };
 

@@ -70,7 +70,7 @@ void PriceModel::learn_usual_day(Series& scores) {
     const int slot = index - count(scores);
     const int time = clock_.time_of(slot);
     if (days_seen[time]++ == 0) {
-      usual_[time] = std::exchange(scores[index], kUnknown);
+      usual_[time] = std::exchange(scores[index], kMissing);
       continue;
     }
     scores[index] -= usual(slot);

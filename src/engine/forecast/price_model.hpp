@@ -50,7 +50,7 @@ class PriceModel {
   // What the prices so far say of the next ones.
   struct Latest {
     double level = 0;
-    double departure = kUnknown;  // The last that is known,
+    double departure = kMissing;  // The last that is known,
     int slots_ago = 0;            // and how many slots have ended since its own.
   };
 

@@ -10,14 +10,6 @@ namespace {
 constexpr int kMostCoils = 64;
 constexpr double kLeastRatingLeft = 1e-3;  // As a share, where a current circulates.
 
-Phases phases_with_weight(const std::array<double, 3>& weights) {
-  Phases phases = Phases::none;
-  for (int phase = 0; phase < 3; ++phase) {
-    if (weights[phase] != 0) phases = phases | single_phase(phase);
-  }
-  return phases;
-}
-
 // The equations in coil_link.hpp, with a right-hand side for each phase of the parent's voltage
 // and for each phase of the bus's current.
 class CoilEquations {
@@ -62,10 +54,10 @@ class CoilEquations {
   };
 
   void add_if_live(const LiveCoil& coil, Phases parent_phases) {
-    const Phases fed_from = phases_with_weight(coil.weights.from);
+    const Phases fed_from = phases_with(coil.weights.from);
     if ((fed_from & parent_phases) != fed_from) return;
     live_.push_back(coil);
-    const Phases feeds = phases_with_weight(coil.weights.to);
+    const Phases feeds = phases_with(coil.weights.to);
     phases_ = phases_ | feeds;
     floats_ = floats_ && phase_count(feeds) > 1;
   }

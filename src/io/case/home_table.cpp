@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 
 #include "io/case/defaults.hpp"
 #include "io/case/inverter_curves.hpp"
@@ -90,7 +89,7 @@ class HomeParser {
     }
     const std::optional<double> value = row.optional_number(column(attribute));
     if (value && !range.holds(*value)) fail(row, attribute, range.rule(*value));
-    return value.value_or(std::numeric_limits<double>::quiet_NaN());
+    return value.value_or(kMissing);
   }
 
   int find_name(const Row& row, Column which, const NameIndex& known, std::string_view lack) const {

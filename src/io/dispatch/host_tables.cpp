@@ -45,10 +45,7 @@ class LimitsReader {
 
  private:
   Phases phases_of(const Row& row) const {
-    for (int bits = 1; bits <= static_cast<int>(Phases::abc); ++bits) {
-      const auto phases = static_cast<Phases>(bits);
-      if (row.text(phase_) == phase_letters(phases)) return phases;
-    }
+    if (const auto phases = phases_spelt(row.text(phase_))) return *phases;
     row.fail(phase_, "it must be a, b, c or abc");
   }
 

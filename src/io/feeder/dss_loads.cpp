@@ -74,12 +74,8 @@ struct Customer {
     std::vector<Load> each_phase;
     for (int phase = 0; phase < phases; ++phase) {
       const auto [first, second] = nodes(phase);
-      const std::array<double, 3> weights = weights_across(first, second);
-      Load& part = each_phase.emplace_back(
-          Load{.phases = Phases::none, .between_phases = is_phase(first) && is_phase(second)});
-      for (int at = 0; at < 3; ++at) {
-        if (weights[at] != 0) part.phases = part.phases | single_phase(at);
-      }
+      each_phase.push_back({.phases = phases_with(weights_across(first, second)),
+                            .between_phases = is_phase(first) && is_phase(second)});
     }
     const auto between = std::ranges::count(each_phase, true, &Load::between_phases);
     if (phases == 1 || (between != 0 && between != 3)) return each_phase;

@@ -80,14 +80,6 @@ std::vector<int> coupled_buses(const Feeder& feeder, const Incidence& incidence,
   return buses;
 }
 
-Phases phases_with(const std::array<double, 3>& weights) {
-  Phases phases = Phases::none;
-  for (int phase = 0; phase < 3; ++phase) {
-    if (weights[phase] != 0) phases = phases | single_phase(phase);
-  }
-  return phases;
-}
-
 Phases phases_passed(const Branch& branch, bool forwards, Phases fed) {
   if (branch.coils.empty()) return fed & branch.phases;
   Phases passed = Phases::none;

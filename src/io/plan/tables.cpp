@@ -1,6 +1,5 @@
 #include "io/plan/tables.hpp"
 
-#include <limits>
 #include <optional>
 
 #include "io/output/csv_writer.hpp"
@@ -15,7 +14,7 @@ std::vector<double> gather(const std::vector<Record>& records, Field Record::*fi
   values.reserve(records.size());
   for (const Record& record : records) {
     const std::optional<double> value = record.*field;
-    values.push_back(value.value_or(std::numeric_limits<double>::quiet_NaN()));
+    values.push_back(value.value_or(kMissing));
   }
   return values;
 }

@@ -75,7 +75,7 @@ ResultTable compared_strategies_table(const SimulationResult& result) {
                           std::pair{"capture_high", &ConfidenceInterval::high}}) {
     table.number(end.first, [&](SimulatedRow row) {
       const std::optional<ConfidenceInterval>& interval = row.total().capture_interval;
-      return interval ? *interval.*end.second : kEmptyCell;
+      return interval ? *interval.*end.second : kMissing;
     });
   }
   add("gain", &StrategyTotal::gain);
@@ -161,7 +161,7 @@ ResultTable simulated_homes_table(const SimulationResult& result) {
 ResultTable forecast_errors_table(const SimulationResult& result) {
   const auto mean = [](double ForecastErrors::*sum) {
     return [sum](SimulatedRow row) {
-      return row.errors().samples > 0 ? row.errors().*sum / row.errors().samples : kEmptyCell;
+      return row.errors().samples > 0 ? row.errors().*sum / row.errors().samples : kMissing;
     };
   };
   return table_of_settings("forecasts", result, rows_of_list(result, &SimulatedSetting::forecasts))

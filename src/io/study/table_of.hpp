@@ -1,18 +1,16 @@
 #pragma once
 
 #include <functional>
-#include <limits>
 #include <memory>
 #include <optional>
 
 #include "model/result_table.hpp"
 #include "model/study.hpp"
+#include "model/units.hpp"
 
 namespace sunflock::internal {
 
-inline constexpr double kEmptyCell = std::numeric_limits<double>::quiet_NaN();
-
-inline double cell_if(bool is_known, double value) { return is_known ? value : kEmptyCell; }
+inline double cell_if(bool is_known, double value) { return is_known ? value : kMissing; }
 
 // Makes a table with a row for each of `rows`. A column is a member of Row or a function of one.
 template <class Row>
@@ -34,7 +32,7 @@ class TableOf {
     std::vector<double> values;
     values.reserve(rows_->size());
     for (const Row& row : *rows_) {
-      values.push_back(std::optional<double>(std::invoke(column, row)).value_or(kEmptyCell));
+      values.push_back(std::optional<double>(std::invoke(column, row)).value_or(kMissing));
     }
     table_.numbers.push_back({std::move(name), std::move(values), decimals});
     return *this;

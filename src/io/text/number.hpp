@@ -2,15 +2,14 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
 #include <optional>
 #include <string_view>
+
+#include "model/units.hpp"
 
 namespace sunflock::internal {
 
 enum class DecimalMark : std::uint8_t { unknown, point, comma };
-
-inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 // A few digits and a point, as most cells are. A double comes back in a register and an optional
 // through memory, which costs as much as the parsing.

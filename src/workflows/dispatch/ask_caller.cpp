@@ -81,7 +81,7 @@ OwnForecasts asking_caller(const LiveCase& live, const CallerForecasts& caller) 
       if (member != &OwnForecasts::price_per_kwh) {
         for (const Home& home : live.problem.homes.list) question.homes.emplace_back(home.id);
       }
-      Matrix answer(values.rows(), values.columns(), kUnknown);
+      Matrix answer(values.rows(), values.columns(), kMissing);
       entry.second(question, answer);
       take_answer(entry.first, question, answer, values);
     };

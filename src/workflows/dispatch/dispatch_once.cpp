@@ -88,7 +88,7 @@ Dispatch dispatch_of_homes(const LiveCase& live, UnixSeconds now, const Measured
 // Without the latest prices, a spike that has begun is not known to have.
 void warn_of_old_prices(const LiveCase& live, Dispatch& dispatch) {
   const Horizon& horizon = dispatch.horizon;
-  const UnixSeconds until = horizon.start + UnixSeconds{60} * horizon.slots * horizon.slot_minutes;
+  const UnixSeconds until = horizon.slot_start(horizon.slots);
   if (std::string idle = idle_forecasts(live.histories, dispatch.at, dispatch.at, until);
       !idle.empty())
     dispatch.warnings.push_back(std::move(idle));

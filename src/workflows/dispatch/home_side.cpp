@@ -113,7 +113,7 @@ void HomeSide::catch_up(Meters& meters, const Forecaster& own) const {
     for (int home = first; home < end; ++home) meters.readings.catch_up(home, moment_.now);
   });
   if (!own) return;
-  meters.own_kw = Matrix(homes, moment_.slots, kUnknown);
+  meters.own_kw = Matrix(homes, moment_.slots, kMissing);
   for (int home = 0; home < homes; ++home) {
     if (const Series& given = meters.given(home); !given.empty())
       std::copy_n(&given[moment_.first_slot], moment_.slots, meters.own_kw.row(home).begin());
@@ -176,8 +176,8 @@ void HomeSide::look_ahead(int index, Scratch& scratch) {
       then.import_limit_kw = std::min(then.import_limit_kw, feeder_limits_.import_kw(index, slot));
       then.export_limit_kw = std::min(then.export_limit_kw, feeder_limits_.export_kw(index, slot));
     }
-    orders_.load_kw(index, ahead) = has_load ? load.mean_kw : kUnknown;
-    orders_.pv_kw(index, ahead) = has_sun ? sun.mean_kw : kUnknown;
+    orders_.load_kw(index, ahead) = has_load ? load.mean_kw : kMissing;
+    orders_.pv_kw(index, ahead) = has_sun ? sun.mean_kw : kMissing;
   }
 }
 

@@ -33,7 +33,7 @@ PriceForecast MarketSide::forecast(const Moment& moment, int banded_slots,
     model_.emplace(stretch_.clock(), past,
                    PriceLimits{histories.floor_per_kwh, histories.cap_per_kwh});
   }
-  Matrix own(1, moment.slots, kUnknown);
+  Matrix own(1, moment.slots, kMissing);
   if (own_.price_per_kwh) own_.price_per_kwh({stretch_, moment, readings_}, own);
   PriceForecast result =
       model_->forecast(past, stretch_.clock_slots(moment),

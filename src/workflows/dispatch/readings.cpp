@@ -18,7 +18,7 @@ void fill_with_gaps(const Track& track, std::span<const UnixSeconds> starts, int
                     std::span<double> values) {
   for (std::size_t slot = 0; slot < starts.size(); ++slot) {
     slot += track.fill(starts.subspan(slot), seconds, values.subspan(slot));
-    if (slot < starts.size()) values[slot] = kUnknown;
+    if (slot < starts.size()) values[slot] = kMissing;
   }
 }
 
@@ -38,7 +38,7 @@ Readings::Readings(std::span<const SharedTrack> tracks, const Stretch& stretch, 
     if (moments.skipped) skipped_.push_back(count(starts_));
     starts_.push_back(moments.skipped && !starts_.empty() ? starts_.back() : moments.first);
   }
-  values_ = Matrix(count(tracks), count(starts_), kUnknown);
+  values_ = Matrix(count(tracks), count(starts_), kMissing);
 }
 
 void Readings::catch_up(int row, UnixSeconds until) {
@@ -57,7 +57,7 @@ void Readings::catch_up(int row, UnixSeconds until) {
     ++filled;
   }
   for (double& value : values.first(factor_ == 1 ? 0 : filled)) value *= factor_;
-  for (const int slot : skipped_) values_(row, slot) = kUnknown;
+  for (const int slot : skipped_) values_(row, slot) = kMissing;
   taken_[row] += whole;
 }
 

@@ -10,7 +10,7 @@ constexpr std::array kQuantities = {"price_per_kwh", "load_kw", "pv_kw"};
 
 Matrix slot_means(std::span<const SharedTrack> tracks, std::span<const UnixSeconds> starts,
                   int seconds) {
-  Matrix values(count(tracks), count(starts), kUnknown);
+  Matrix values(count(tracks), count(starts), kMissing);
   for (int row = 0; row < values.rows(); ++row) {
     if (tracks[row]) fill_with_gaps(*tracks[row], starts, seconds, values.row(row));
   }
